@@ -1,0 +1,1 @@
+"""The outside world: Postgres, files, networks, calendars and executors."""

@@ -1,0 +1,1 @@
+"""Use cases, the scheduler, settings, the command line and the web server."""

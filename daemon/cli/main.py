@@ -1,0 +1,38 @@
+"""The entry point: finds the command, and turns failures into a message and an exit code."""
+
+import pkgutil
+import sys
+
+import typer
+
+from domain.errors import SwarmfolioError
+
+# Command modules import heavy libraries inside their functions, so that `--help` is quick.
+COMMANDS: dict[str, dict[str, str]] = {
+    "Start": {},
+    "Research": {},
+}
+
+
+def build_app(only: str | None = None) -> typer.Typer:
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+    @app.callback()
+    def swarmfolio() -> None:
+        """Prices and ESG ratings in; orders, books and alerts out."""
+
+    known = any(only in commands for commands in COMMANDS.values())
+    for panel, commands in COMMANDS.items():
+        for name, path in commands.items():
+            if name == only or not known:
+                command = pkgutil.resolve_name(f"daemon.cli.{path}")
+                app.command(name, rich_help_panel=panel)(command)
+    return app
+
+
+def main() -> None:
+    try:
+        build_app(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="swarmfolio")
+    except SwarmfolioError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(error.exit_code)

@@ -1,0 +1,1 @@
+"""The ledger and what derives from it."""

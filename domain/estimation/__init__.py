@@ -1,0 +1,1 @@
+"""Means, risk and scenarios from a window of returns."""

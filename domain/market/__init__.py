@@ -1,0 +1,1 @@
+"""Prices, ratings and corporate actions as known on a date."""

@@ -1,0 +1,1 @@
+"""What a strategy maximises or minimises."""

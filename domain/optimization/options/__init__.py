@@ -1,0 +1,1 @@
+"""Solver and model parameters, one table of the strategy each."""

@@ -1,0 +1,45 @@
+"""What a solver is given, and what it hands back."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from domain.arrays import Matrix, Vector
+from domain.estimation.estimates import Estimates
+from domain.optimization.limits import Limits
+from domain.optimization.strategy import Strategy
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """`start` meets every limit, so a solver always has an answer to fall back on."""
+
+    strategy: Strategy
+    estimates: Estimates
+    limits: Limits
+    start: Vector
+    esg: Vector | None = None
+    sustainability_returns: Matrix | None = None
+
+
+@dataclass(frozen=True)
+class FrontierPoint:
+    """One alternative on a surface or front. A point that is not `exact` is relaxed."""
+
+    criteria: dict[str, float]
+    exact: bool
+    chosen: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """A solver's claim, not yet checked.
+
+    No feasible portfolio is better than `bound`; None where that is not proven. `details` is plain
+    JSON, stored with the rebalance.
+    """
+
+    weights: Vector
+    bound: float | None = None
+    timed_out: bool = False
+    frontier: tuple[FrontierPoint, ...] = ()
+    details: dict[str, Any] = field(default_factory=dict)

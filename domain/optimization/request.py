@@ -1,0 +1,27 @@
+"""Everything that one solve may know."""
+
+from dataclasses import dataclass
+
+from domain.arrays import Mask, Matrix, Vector
+from domain.optimization.strategy import Strategy
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """Covers the eligible assets and every holding, eligible or not. Picklable.
+
+    `returns` has a column for each `estimated` asset only. An asset that is neither `eligible` nor
+    `frozen` must be sold. `holdings` are drifted weights; what they leave of 1 is cash.
+    """
+
+    strategy: Strategy
+    symbols: tuple[str, ...]
+    returns: Matrix
+    estimated: Mask
+    eligible: Mask
+    frozen: Mask
+    holdings: Vector
+    esg: Vector | None = None  # Finite: the `unrated` policy has been applied.
+    sustainability_returns: Matrix | None = None  # Months by symbols; NaN where missing.
+    groups: tuple[str | None, ...] | None = None
+    free_turnover: float = 0.0  # Deposits and withdrawals, which lie outside the limit.

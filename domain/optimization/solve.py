@@ -1,0 +1,90 @@
+"""A solve: a pure function from a request to a checked solution."""
+
+import pkgutil
+import time
+from dataclasses import replace
+
+from domain.estimation.estimates import Estimates, estimate
+from domain.optimization.checker import TOLERANCE, binding_limits, violations
+from domain.optimization.feasibility import nearest_feasible
+from domain.optimization.limits import build_limits
+from domain.optimization.problem import Answer, Problem
+from domain.optimization.registry import SOLVERS
+from domain.optimization.request import Request
+from domain.optimization.solution import Solution, Status, relative_gap
+
+OPTIMAL_GAP = 1e-4
+
+
+def solve(request: Request, estimates: Estimates | None = None) -> Solution:
+    """Raises `InfeasibleError` when no turnover, however large, would meet the other limits."""
+    started = time.perf_counter()
+    problem, relaxed = pose(request, estimates)
+    strategy, limits = request.strategy, problem.limits
+    needed = f"restoring the limits takes a turnover of {limits.max_turnover:.2%}"
+    if relaxed and strategy.on_infeasible == "hold":
+        limits = build_limits(request, problem.estimates.mean)
+        note = f"{needed}, above the limit of {limits.max_turnover:.2%}; nothing is traded"
+        solution = _keep(request, replace(problem, limits=limits), "held", note)
+    else:
+        solution = _checked(request, problem, run_solver(problem))
+        if relaxed and solution.tradable:
+            solution = replace(solution, status="relaxed", note=f"{needed}, so that was allowed")
+    return replace(solution, seconds=time.perf_counter() - started)
+
+
+def pose(request: Request, estimates: Estimates | None = None) -> tuple[Problem, bool]:
+    """The problem, and whether its turnover limit had to be widened to make it feasible."""
+    estimates = estimates or estimate(request.returns, request.strategy.recipe)
+    estimates = estimates.spread_over(request.estimated)
+    limits = build_limits(request, estimates.mean)
+    start = nearest_feasible(limits)
+    relaxed = limits.turnover(start) > limits.max_turnover + TOLERANCE
+    if relaxed:
+        limits = replace(limits, max_turnover=limits.turnover(start))
+    problem = Problem(
+        request.strategy, estimates, limits, start, request.esg, request.sustainability_returns
+    )
+    return problem, relaxed
+
+
+def run_solver(problem: Problem) -> Answer:
+    strategy = problem.strategy
+    path = strategy.model.auto if strategy.solver == "auto" else SOLVERS[strategy.solver]
+    answer: Answer = pkgutil.resolve_name(path)(problem)
+    return answer
+
+
+def _checked(request: Request, problem: Problem, answer: Answer) -> Solution:
+    strategy = problem.strategy
+    if broken := violations(problem.limits, answer.weights):
+        note = f"solver '{strategy.solver}' broke {', '.join(broken)}; nothing is traded"
+        return _keep(request, problem, "infeasible", note)
+    objective = float(pkgutil.resolve_name(strategy.model.value)(problem, answer.weights))
+    bound = answer.bound
+    if bound is not None:
+        excess = bound - objective if strategy.model.minimises else objective - bound
+        if excess > 0:  # Rounding; beyond that, the answer itself refutes the bound.
+            bound = objective if excess <= 1e-7 * abs(objective) + 1e-14 else None
+    gap = relative_gap(objective, bound)
+    details = {
+        **answer.details,
+        "shrinkage": problem.estimates.risk.shrinkage,
+        "block_length": problem.estimates.block_length,
+        "binding": binding_limits(problem.limits, answer.weights, request.symbols),
+    }
+    return Solution(
+        "optimal" if gap is not None and gap <= OPTIMAL_GAP else "feasible",
+        request.symbols,
+        answer.weights,
+        problem.limits,
+        objective,
+        bound,
+        timed_out=answer.timed_out,
+        frontier=answer.frontier,
+        details=details,
+    )
+
+
+def _keep(request: Request, problem: Problem, status: Status, note: str) -> Solution:
+    return Solution(status, request.symbols, request.holdings, problem.limits, note=note)

@@ -1,0 +1,163 @@
+"""A strategy: the model, its solver and its limits, as the user states them."""
+
+import math
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from domain.estimation.estimates import Recipe
+from domain.optimization.options.frontier import FrontierOptions
+from domain.optimization.options.genetic import GeneticOptions
+from domain.optimization.options.prospect import ProspectOptions
+from domain.optimization.options.search import SearchOptions
+from domain.optimization.options.swarm import SwarmOptions
+from domain.optimization.registry import OBJECTIVES, Model
+from domain.options import Options, suggest
+
+Share = Annotated[float, Field(ge=0, le=1, strict=True)]
+SCREENS = {"any": 0.0, "B": 58.3, "B+": 66.7, "A-": 75.0, "A": 83.3}
+
+
+class Range(Options):
+    """Limits on one asset's or one group's weight."""
+
+    min: Share | None = None
+    max: Share | None = None
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise ValueError(f"min = {self.min} is above max = {self.max}; swap or change them")
+        return self
+
+
+class Strategy(Options):
+    objective: str = "modified-sharpe"
+    solver: str = "auto"
+    seed: int = Field(1, ge=0, lt=2**63, strict=True)
+
+    returns: Literal["monthly", "weekly", "native"] = "monthly"
+    window: int = Field(60, ge=2, strict=True)
+    scenarios: Literal["historical", "bootstrap"] = "historical"
+    scenario_count: int = Field(1000, ge=2, le=100_000, strict=True)
+    horizon: int = Field(21, ge=1, le=1000, strict=True)
+    block_length: float | None = Field(None, ge=1)
+    covariance: Literal["ledoit-wolf", "sample"] | None = None
+    risk_free: float = Field(0.0, gt=-1, lt=1)
+
+    max_assets: int | str = "100%"
+    min_weight: Share = 0.001
+    max_weight: Share = Field(0.05, gt=0)
+    max_turnover: float = Field(0.20, ge=0, le=2, strict=True)
+    bounds: dict[str, Range] = Field(default_factory=dict)
+    groups: dict[str, Range] = Field(default_factory=dict)
+    max_group_weight: Share | None = None
+    exclude: tuple[str, ...] = ()
+    do_not_trade: tuple[str, ...] = ()
+    min_return: float | None = None
+    on_infeasible: Literal["relax", "hold"] = "relax"
+
+    esg_screen: float | str | None = None
+    min_esg: float | None = Field(None, ge=0, le=100)
+    unrated: Literal["exclude", "median", "worst"] = "exclude"
+
+    skew_preference: float = 1.0
+    risk: Literal["variance", "cvar"] = "variance"
+    alpha: float = Field(0.05, gt=0, lt=1)
+    preferences: tuple[Annotated[float, Field(ge=0)], ...] | str | None = None
+
+    swarm: SwarmOptions = SwarmOptions()
+    search: SearchOptions = SearchOptions()
+    genetic: GeneticOptions = GeneticOptions()
+    prospect: ProspectOptions = ProspectOptions()
+    frontier: FrontierOptions = FrontierOptions()
+
+    @property
+    def model(self) -> Model:
+        return OBJECTIVES[self.objective]
+
+    @property
+    def esg_floor(self) -> float | None:
+        """The least score that the screen lets through."""
+        return SCREENS[self.esg_screen] if isinstance(self.esg_screen, str) else self.esg_screen
+
+    @property
+    def needs_esg(self) -> bool:
+        return self.model.needs_esg or self.esg_screen is not None or self.min_esg is not None
+
+    @property
+    def needs_groups(self) -> bool:
+        return bool(self.groups) or self.max_group_weight is not None
+
+    @property
+    def recipe(self) -> Recipe:
+        risk_model = self.model.risk_model
+        if self.covariance == "ledoit-wolf" or (self.covariance and risk_model == "ledoit-wolf"):
+            risk_model = self.covariance
+        if self.scenarios == "historical":
+            return Recipe(risk_model)
+        return Recipe(risk_model, (self.scenario_count, self.horizon, self.seed), self.block_length)
+
+    def asset_cap(self, universe: int) -> int:
+        if isinstance(self.max_assets, int):
+            return self.max_assets
+        return max(1, math.floor(float(self.max_assets[:-1]) * universe / 100 + 1e-9))
+
+    @field_validator("max_assets", mode="plain")
+    @classmethod
+    def _count_or_share(cls, given: Any) -> Any:
+        if type(given) is int and given >= 1:
+            return given
+        if re.fullmatch(r"\d+(\.\d+)?%", str(given)) and 0 < float(given[:-1]) <= 100:
+            return given
+        raise ValueError('give a whole number from 1, or a share of the universe such as "15%"')
+
+    @field_validator("esg_screen", mode="plain")
+    @classmethod
+    def _grade_or_score(cls, given: Any) -> Any:
+        if given is None or (isinstance(given, str) and given in SCREENS):
+            return given
+        if type(given) in (int, float) and 0 <= given <= 100:
+            return float(given)
+        raise ValueError(f"give a score from 0 to 100, or one of {', '.join(SCREENS)}")
+
+    @model_validator(mode="after")
+    def _known_names(self) -> Self:
+        if self.objective not in OBJECTIVES:
+            hint = suggest(self.objective, list(OBJECTIVES))
+            raise ValueError(f"unknown objective '{self.objective}'; {hint}")
+        solvers = ["auto", *self.model.solvers]
+        if self.solver not in solvers:
+            hint = suggest(self.solver, solvers)
+            raise ValueError(f"objective '{self.objective}' has no solver '{self.solver}'; {hint}")
+        return self
+
+    @model_validator(mode="after")
+    def _limits_agree(self) -> Self:
+        if both := sorted(set(self.exclude) & set(self.do_not_trade)):
+            raise ValueError(f"{both[0]} is in both exclude and do_not_trade; take it out of one")
+        if self.model.ignores_limits:
+            return self
+        if self.min_weight > self.max_weight:
+            raise ValueError(
+                f"min_weight = {self.min_weight} is above max_weight = {self.max_weight}; "
+                "lower the first or raise the second"
+            )
+        if sum(group.min or 0 for group in self.groups.values()) > 1 + 1e-9:
+            raise ValueError("the minimums in groups add up to more than 1; lower them")
+        if self.bounds:  # Per-asset bounds may fill the budget; the solve finds out.
+            return self
+        fewest = math.ceil(1 / self.max_weight - 1e-9)
+        if isinstance(self.max_assets, int) and self.max_assets < fewest:
+            raise ValueError(
+                f"max_assets = {self.max_assets} at max_weight = {self.max_weight} can invest only "
+                f"{self.max_assets * self.max_weight:.0%}; raise max_assets to {fewest}, or "
+                f"max_weight to {math.ceil(1e4 / self.max_assets) / 1e4}"
+            )
+        if fewest * self.min_weight > 1 + 1e-9:
+            raise ValueError(
+                f"no number of holdings between min_weight = {self.min_weight} and max_weight = "
+                f"{self.max_weight} adds up to 100%; widen the range"
+            )
+        return self
