@@ -14,7 +14,7 @@ from domain.arrays import Dates, Matrix
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """`values[i, j]` belongs to `dates[i]` (ascending, distinct) and `symbols[j]`; NaN is absent."""
+    """`values[i, j]` is for `dates[i]` (ascending, distinct) and `symbols[j]`; NaN is absent."""
 
     dates: Dates
     symbols: tuple[str, ...]
