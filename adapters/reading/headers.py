@@ -1,0 +1,3 @@
+"""The names that people and vendors give to columns."""
+
+SYNONYMS = {"date": "date", "symbol": "symbol", "price": "price", "score": "score"}

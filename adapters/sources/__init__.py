@@ -1,0 +1,1 @@
+"""Files, folders, URLs, queries and vendors, behind one port."""
