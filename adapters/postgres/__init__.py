@@ -1,0 +1,1 @@
+"""The books and market data in PostgreSQL."""

@@ -1,0 +1,147 @@
+"""Creates the data folder if there is none, and sets a server going on it."""
+
+import fcntl
+import os
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from adapters.postgres.embedded.account import OWN_FOLDER, Account
+from adapters.postgres.embedded.binaries import MAJOR_VERSION, binary, mirror_server
+from adapters.postgres.embedded.home import PLAIN_PATH, Home
+from domain.errors import InputError, UnavailableError
+
+DATABASE = "swarmfolio"
+SUPERUSER = "postgres"
+PORT = 5432  # Only names the socket file: nothing listens on TCP.
+
+INITDB_OPTIONS = (
+    f"--username={SUPERUSER}",
+    "--auth-local=trust",  # The socket's folder admits only the server's account and root.
+    "--auth-host=reject",
+    "--encoding=UTF8",
+    "--locale=C",
+    "--locale-provider=builtin",  # Indexes then stay valid on any machine.
+    "--builtin-locale=C.UTF-8",
+    "--data-checksums",
+    "--no-instructions",
+)
+# Zip files and some backup tools leave empty folders out, and PostgreSQL needs these.
+EMPTY_FOLDERS = (
+    *("pg_commit_ts", "pg_dynshmem", "pg_logical/mappings", "pg_logical/snapshots", "pg_notify"),
+    *("pg_replslot", "pg_serial", "pg_snapshots", "pg_stat", "pg_stat_tmp", "pg_tblspc"),
+    "pg_twophase",
+)
+
+
+def check_version(home: Home) -> None:
+    marker = home.data / "PG_VERSION"
+    if marker.exists():
+        found = marker.read_text(errors="replace").strip()
+        if found != str(MAJOR_VERSION):
+            raise InputError(
+                f"{home.data} was written by PostgreSQL {found}, and this Swarmfolio embeds "
+                f"{MAJOR_VERSION}; it is untouched. Run `swarmfolio backup` with the release that "
+                "wrote it, then `swarmfolio restore` into a new state_dir"
+            )
+    elif home.data.exists() and any(home.data.iterdir()):
+        raise InputError(
+            f"{home.data} has no PG_VERSION file, so it is not a whole database; it is "
+            "untouched. Restore a backup, or move it away to start afresh"
+        )
+
+
+def launch(home: Home, runtime: Path) -> None:
+    """Returns before the server is ready. No process of an earlier server may be alive."""
+    account = Account.for_folder(home.path)
+    programs = _prepare_runtime(runtime, account)
+    with home.open("server.lock") as lock, home.open_log() as log:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        launcher = _Launcher(home, account, programs, lock, log)
+        if not (home.data / "PG_VERSION").exists():
+            launcher.create()
+        launcher.start(runtime)
+
+
+def socket_folder(runtime: Path) -> Path:
+    return runtime / "socket"
+
+
+def _prepare_runtime(runtime: Path, account: Account) -> Path:
+    """Makes the socket folder, and returns a `bin` folder that the account can use."""
+    shutil.rmtree(runtime, ignore_errors=True)
+    runtime.mkdir(mode=0o700)  # Fails if another user has taken the name.
+    socket_folder(runtime).mkdir()
+    account.own(socket_folder(runtime))
+    server = binary("postgres")
+    programs = server.parent
+    # initdb hands its own path to a shell, and the account may be shut out of the installation.
+    if not (PLAIN_PATH.fullmatch(str(server)) and account.succeeds(["test", "-x", server])):
+        programs = mirror_server(runtime / "programs")
+    if account.uid != os.geteuid():
+        os.chown(runtime, account.uid, account.gid)
+    return programs
+
+
+@dataclass(frozen=True)
+class _Launcher:
+    home: Home
+    account: Account
+    programs: Path
+    lock: BinaryIO
+    log: BinaryIO
+
+    def create(self) -> None:
+        """Builds the cluster under another name, so that a data folder is always a whole one."""
+        draft = self.home.path / "unfinished"
+        shutil.rmtree(draft, ignore_errors=True)
+        draft.mkdir()
+        self.account.own(draft)
+        prefix = self.account.disguise(needs_name=True)
+        self._run([*prefix, self.programs / "initdb", *INITDB_OPTIONS], draft)
+        self._run(
+            [*prefix, self.programs / "postgres", "--single", "-c", "exit_on_error=on"],
+            draft,
+            "template1",
+            input=f"CREATE DATABASE {DATABASE}\n".encode(),
+        )
+        draft.rename(self.home.data)
+        folder = os.open(self.home.path, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+
+    def start(self, runtime: Path) -> None:
+        data = self.home.data
+        # The lock shows that its server is gone, whoever has its process id now.
+        (data / "postmaster.pid").unlink(missing_ok=True)
+        for name in EMPTY_FOLDERS:
+            if not (data / name).exists():
+                (data / name).mkdir(parents=True)
+                self.account.own(data / name)
+        self.account.own(data)
+        settings = {
+            "cluster_name": runtime.name,  # Marks every process of this server.
+            "listen_addresses": "",
+            "port": PORT,
+            "unix_socket_directories": socket_folder(runtime),
+            "unix_socket_permissions": "0700",
+            "fsync": "on",
+        }
+        # The shell exits at once, so the server is no child of ours to wait for.
+        detach = ["sh", "-c", '"$@" &', "sh", *self.account.disguise(needs_name=False)]
+        options = [f"--{name}={value}" for name, value in settings.items()]
+        self._run([*detach, self.programs / "postgres", *options], data)
+
+    def _run(self, command: list[Any], data: Path, *last: str, **options: Any) -> None:
+        if not OWN_FOLDER.exists() and self.account.uid != os.geteuid():
+            raise UnavailableError(
+                "without /proc the embedded database cannot be started by root; run as an "
+                "ordinary user, or set SWARMFOLIO_DATABASE_URL"
+            )
+        command = [*command, "-D", OWN_FOLDER if OWN_FOLDER.exists() else data, *last]
+        streams = {"stdout": self.log, "stderr": self.log, "pass_fds": [self.lock.fileno()]}
+        if self.account.run(command, cwd=data, **streams, **options):
+            raise self.home.failure("could not be set up")
