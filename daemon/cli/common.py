@@ -55,3 +55,11 @@ def progress() -> Progress:
         disable=not sys.stderr.isatty(),
         transient=True,
     )
+
+
+def date_option(flag: str, text: str) -> Any:
+    return typer.Option(flag, formats=["%Y-%m-%d"], metavar="DATE", help=text)
+
+
+def shown(value: object, spec: str) -> str:
+    return "-" if value is None else format(value, spec)

@@ -10,7 +10,9 @@ from domain.errors import SwarmfolioError
 # Command modules import heavy libraries inside their functions, so that `--help` is quick.
 COMMANDS: dict[str, dict[str, str]] = {
     "Start": {},
-    "Research": {},
+    "Research": {
+        "optimize": "optimize:optimize",
+    },
 }
 
 

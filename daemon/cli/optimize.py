@@ -1,0 +1,93 @@
+"""`swarmfolio optimize`."""
+
+import sys
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+from daemon.cli.common import JsonOption, console, print_json, print_table, shown
+from daemon.cli.problem import (
+    AsOfOption,
+    EsgOption,
+    GroupsOption,
+    HoldingsOption,
+    PricesOption,
+    SetOption,
+    load_request_with_reasons,
+)
+from domain.errors import InfeasibleError
+
+if TYPE_CHECKING:
+    from domain.optimization.request import Request
+    from domain.optimization.solution import Solution
+
+
+def optimize(
+    prices: PricesOption,
+    esg: EsgOption = None,
+    holdings: HoldingsOption = None,
+    groups: GroupsOption = None,
+    as_of: AsOfOption = None,
+    assignments: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Solve one problem from files, with no database or configuration."""
+    from domain.optimization.solve import solve
+
+    request, left_out = load_request_with_reasons(prices, esg, holdings, groups, as_of, assignments)
+    with console(stderr=True).status("Solving"):
+        solution = solve(request)
+    if as_json:
+        print_json(
+            {
+                "weights": solution.targets,
+                "objective": solution.objective,
+                "bound": solution.bound,
+                "gap": solution.gap,
+                "turnover": solution.limits.turnover(solution.weights),
+                "turnover_limit": solution.limits.max_turnover,
+                "status": solution.status,
+                "solver": request.strategy.solver,
+                "seconds": solution.seconds,
+                "timed_out": solution.timed_out,
+                "note": solution.note,
+                "left_out": left_out,
+                "frontier": [asdict(point) for point in solution.frontier],
+                "details": solution.details,
+            }
+        )
+    else:
+        _print_solution(request, solution, len(left_out))
+    if not solution.tradable:
+        raise InfeasibleError(solution.note)
+    if solution.note:
+        print(f"note: {solution.note}", file=sys.stderr)
+
+
+def _print_solution(request: "Request", solution: "Solution", left_out: int) -> None:
+    lines = zip(request.symbols, request.holdings, solution.weights, strict=True)
+    print_table(
+        "Portfolio",
+        ["Symbol", ">Before", ">After", ">Trade"],
+        [
+            (symbol, f"{old:.2%}", f"{new:.2%}", f"{new - old:+.2%}" if new != old else "")
+            for symbol, old, new in sorted(lines, key=lambda line: -line[2])
+            if old or new
+        ],
+    )
+    limits = solution.limits
+    print_table(
+        f"{request.strategy.objective} by {request.strategy.solver}: {solution.status}",
+        [">Objective", ">Bound", ">Gap", ">Turnover", ">Limit", ">Held", ">Left out", ">Seconds"],
+        [
+            (
+                shown(solution.objective, ".6g"),
+                shown(solution.bound, ".6g"),
+                shown(solution.gap, ".3%"),
+                f"{limits.turnover(solution.weights):.2%}",
+                f"{limits.max_turnover:.2%}",
+                len(solution.targets),
+                left_out,
+                f"{solution.seconds:.2f}",
+            )
+        ],
+    )

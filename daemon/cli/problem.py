@@ -1,0 +1,93 @@
+"""The options that state one problem without a database, and the request that they make."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from daemon.cli.common import date_option
+from domain.errors import InputError
+
+if TYPE_CHECKING:
+    from domain.optimization.request import Request
+
+PricesOption = Annotated[Path, typer.Option("--prices", help="The price file.")]
+EsgOption = Annotated[Path | None, typer.Option("--esg", help="The file of ESG scores.")]
+HoldingsOption = Annotated[
+    Path | None, typer.Option("--holdings", help="Current weights. Without it, start from cash.")
+]
+GroupsOption = Annotated[
+    Path | None, typer.Option("--groups", help="Each symbol's sector, for group limits.")
+]
+AsOfOption = Annotated[
+    datetime | None, date_option("--as-of", "Use nothing later. Default: the last date.")
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="A strategy key; or data.prices.KEY, data.esg.KEY and so on, to say how a file reads.",
+    ),
+]
+
+
+def load_request(
+    prices: Path,
+    esg: Path | None,
+    holdings: Path | None,
+    groups: Path | None,
+    as_of: datetime | None,
+    assignments: list[str] | None,
+) -> "Request":
+    return load_request_with_reasons(prices, esg, holdings, groups, as_of, assignments)[0]
+
+
+def load_request_with_reasons(
+    prices: Path,
+    esg: Path | None,
+    holdings: Path | None,
+    groups: Path | None,
+    as_of: datetime | None,
+    assignments: list[str] | None,
+) -> "tuple[Request, dict[str, str]]":
+    from adapters.reading.holdings import read_weights
+    from daemon.assignments import parse_assignments
+    from daemon.settings.data import DataSettings
+    from daemon.validation import validated
+    from daemon.wiring import read_market
+    from domain.market.history import History
+    from domain.optimization.eligibility import build_request
+    from domain.optimization.strategy import Strategy
+
+    keys = parse_assignments(assignments)
+    # Nobody is there to rule on a jump, so one solve takes the prices as they are.
+    tables: dict[str, Any] = {"review_jumps": False, **_table(keys.pop("data", {}), "data")}
+    for feed, path in (("prices", prices), ("esg", esg), ("groups", groups)):
+        if path:
+            tables[feed] = {**_table(tables.get(feed, {}), f"data.{feed}"), "source": str(path)}
+    strategy = validated(Strategy, keys, "--set")
+    data = validated(DataSettings, tables, "--set data")
+    history = History(read_market(data), data.rules, None)
+    known = history.prices.through(as_of.date()) if as_of else history.prices
+    if not len(known.dates):
+        raise InputError(f"{prices} has no price on or before --as-of; choose a later date")
+    day = known.dates[-1].item()
+    weights = {s: w for s, w in (read_weights(holdings) if holdings else {}).items() if w > 0}
+    untradable = {}
+    for symbol in weights:
+        quote = history.quote(symbol, day, tradable=False)
+        if quote is None:
+            raise InputError(
+                f"{holdings}: '{symbol}' has no price in {prices}; correct the symbol or add prices"
+            )
+        if quote.date < day:
+            untradable[symbol] = f"no price since {quote.date}"
+    return build_request(history, day, strategy, weights, untradable)
+
+
+def _table(given: Any, key: str) -> dict[str, Any]:
+    if not isinstance(given, dict):
+        raise InputError(f"--set {key}: name a key within it, as in {key}.KEY=VALUE")
+    return given

@@ -1,0 +1,1 @@
+"""What the daemon does, written against the ports alone."""

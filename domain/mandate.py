@@ -1,0 +1,97 @@
+"""A portfolio's rules. They hold no secret, and each version is stored with the books."""
+
+from datetime import date
+from decimal import Decimal
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from domain.market.rules import MarketRules
+from domain.money import SHARE_FRACTION, ZERO
+from domain.optimization.strategy import Strategy
+from domain.options import Options
+from domain.trading.costs import NAMED_COSTS, Tier
+
+Positive = Annotated[Decimal, Field(gt=0, lt=10**15)]
+Threshold = Annotated[Decimal, Field(gt=0, lt=1)]
+
+
+class OrderRules(Options):
+    approval: bool = False
+    valid_days: int = Field(5, ge=1, le=36_500)
+
+
+class AlertRules(Options):
+    drawdown: tuple[Threshold, ...] = (Decimal("0.10"), Decimal("0.20"))
+    rearm: Decimal = Field(Decimal("0.5"), ge=0, le=1)
+    pause_at: Threshold | None = None
+    late_prices_hours: float = Field(24, ge=0, le=10**6)
+
+
+class Terms(Options):
+    """The keys of a portfolio's table that need no further reading."""
+
+    start: date = Field(ge=date(1970, 1, 1), le=date(2200, 1, 1))
+    capital: Decimal = Field(ge=0, lt=10**15, decimal_places=8)
+    currency: str = Field("USD", pattern="^[A-Z]{3}$")
+    calendar: str = "XNYS"
+    execution: Literal["paper", "broker"] = "paper"
+    costs: tuple[Tier, ...] = NAMED_COSTS["tiered"]
+    fractional: bool = False
+    lot_size: Positive = Decimal(1)
+    lots: dict[str, Positive] = Field(default_factory=dict)
+    min_trade: Decimal | None = Field(None, ge=0)
+    fill_at: Literal["close", "next-close"] = "close"
+    slippage: Decimal = Field(ZERO, ge=0, lt=Decimal("0.5"))
+    strategy: Strategy = Strategy()
+
+    @field_validator("costs", mode="before")
+    @classmethod
+    def _named_costs(cls, given: Any) -> Any:
+        if isinstance(given, str) and given not in NAMED_COSTS:
+            raise ValueError(
+                'give "tiered", "none", or tiers such as [{ fixed = 1, rate = 0.001 }]'
+            )
+        return NAMED_COSTS[given] if isinstance(given, str) else given
+
+    @model_validator(mode="after")
+    def _terms_agree(self) -> Self:
+        if any(low.min_value >= high.min_value for low, high in pairwise(self.costs)):
+            raise ValueError("costs: list the tiers by rising min_value")
+        if self.fractional and self.lot_size != 1:
+            raise ValueError("fractional and lot_size contradict each other; remove one")
+        if self.slippage and self.fill_at == "close":
+            raise ValueError('slippage needs fill_at = "next-close"; set that or remove slippage')
+        if self.execution == "broker" and self.fill_at != "close":
+            raise ValueError("fill_at is for paper portfolios, as a broker reports its own fills")
+        return self
+
+    def lot(self, symbol: str) -> Decimal:
+        return self.lots.get(symbol, SHARE_FRACTION if self.fractional else self.lot_size)
+
+    def whole(self) -> Decimal:
+        """The smallest part of a share that can be held."""
+        return SHARE_FRACTION if self.fractional else min(self.lot_size, Decimal(1))
+
+    @property
+    def smallest_trade(self) -> Decimal:
+        if self.min_trade is not None:
+            return self.min_trade
+        return 2 * self.costs[0].fixed if self.costs else ZERO
+
+
+class Mandate(Terms):
+    positions: dict[str, Positive] = Field(default_factory=dict)
+    orders: OrderRules = OrderRules()
+    alerts: AlertRules = AlertRules()
+    market: MarketRules = MarketRules()
+
+    @property
+    def is_broker(self) -> bool:
+        return self.execution == "broker"
+
+    def fixed_terms(self) -> dict[str, object]:
+        """What cannot change once something is booked, because the past rests on it."""
+        keys = ("start", "capital", "currency", "calendar", "execution", "positions")
+        return {key: getattr(self, key) for key in keys} | {"basis": self.market.basis}

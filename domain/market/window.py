@@ -1,0 +1,132 @@
+"""The returns that a date's estimates rest on, and why an asset has none."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Literal
+
+import numpy as np
+
+from domain.arrays import Dates, Matrix
+from domain.errors import InputError
+from domain.market.jumps import Jump
+from domain.market.panel import Panel
+from domain.market.rules import MarketRules
+
+Frequency = Literal["monthly", "weekly", "native"]
+_GAP_SHARE = 0.05
+_LOOK_BACK = np.timedelta64(6, "D")
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """`returns` has a row for each of `dates`, the periods' ends, and a column per symbol.
+
+    Symbols are sorted, so that the order of a file, or its later additions, change nothing.
+    """
+
+    dates: Dates
+    symbols: tuple[str, ...]
+    returns: Matrix
+    left_out: Mapping[str, str]
+    in_review: frozenset[str]
+
+
+def take_window(
+    index: Panel,
+    rules: MarketRules,
+    jumps: Mapping[str, Sequence[Jump]],
+    day: date,
+    frequency: Frequency,
+    length: int,
+) -> Window:
+    known = index.through(day)
+    dates, levels = _sample(known, frequency, length + 1)
+    if len(dates) <= length:
+        raise InputError(
+            f"window = {length} needs {length + 1} {frequency} prices up to {day}, and there are "
+            f"{len(dates)}; supply older prices, lower window, or choose a later date"
+        )
+    reasons: dict[int, str] = {}
+    in_review = set()
+    for symbol, own in jumps.items():
+        column = known.column[symbol]
+        for jump in (jump for jump in own if dates[0].item() < jump.date <= day):
+            if jump.is_open(day):
+                in_review.add(symbol)
+                reasons[column] = f"held for review: {jump.date} looks like {jump.looks_like}"
+            else:
+                bad = (dates >= np.datetime64(jump.date)) & (dates < np.datetime64(jump.cleared))
+                levels[bad, column] = np.nan
+    for column, reason in _unfit(known, levels, day, rules.dead_after_days):
+        reasons.setdefault(column, reason)
+    kept = sorted(set(range(len(known.symbols))) - set(reasons), key=known.symbols.__getitem__)
+    levels = _bridge_gaps(levels[:, kept])
+    listed = ~np.isnan(known.values[max(0, known.rows_through(dates[0].item()) - 1) :]).all(axis=0)
+    return Window(
+        dates[1:],
+        tuple(known.symbols[column] for column in kept),
+        np.ascontiguousarray(levels[1:] / levels[:-1] - 1),
+        {known.symbols[column]: reason for column, reason in reasons.items() if listed[column]},
+        frozenset(in_review),
+    )
+
+
+def _sample(known: Panel, frequency: Frequency, count: int) -> tuple[Dates, Matrix]:
+    """The last close of each of the latest periods, NaN for a period with no row."""
+    if frequency == "native" or not len(known.dates):
+        return known.dates[-count:], known.values[-count:].copy()
+    if frequency == "weekly":
+        ends = known.dates[-1] - 7 * np.arange(count)[::-1]
+        starts = ends - 6
+    else:
+        # A month counts from its last week on; a part of a month is no monthly return.
+        newest = (known.dates[-1] + 7).astype("datetime64[M]") - 1
+        months = newest - np.arange(count)[::-1]
+        starts, ends = months.astype("datetime64[D]"), (months + 1).astype("datetime64[D]") - 1
+    covered = ends >= known.dates[0]
+    starts, dates = starts[covered], ends[covered]
+    levels = np.full((len(dates), len(known.symbols)), np.nan)
+    for period, last in enumerate(np.searchsorted(known.dates, dates, side="right") - 1):
+        if known.dates[last] < starts[period]:
+            continue
+        dates[period] = known.dates[last]
+        first = np.searchsorted(known.dates, max(starts[period], dates[period] - _LOOK_BACK))
+        for row in known.values[first : last + 1]:
+            np.copyto(levels[period], row, where=~np.isnan(row))
+    return dates, levels
+
+
+def _unfit(known: Panel, levels: Matrix, day: date, dead_after: int) -> list[tuple[int, str]]:
+    missing = np.isnan(levels)
+    priced = ~np.isnan(known.values[-1])
+    short = missing[0] | missing[-1] | (missing.sum(axis=0) > _GAP_SHARE * len(levels))
+    growth = levels[1:] / levels[:-1]
+    flat = ~(np.fmax.reduce(growth) - np.fmin.reduce(growth) > 1e-12)
+    since = known.rows_through(day - timedelta(days=dead_after))
+    tail = known.values[max(0, since - 1) :]
+    frozen = (tail == tail[-1]).all(axis=0) & (since > 0) & (len(tail) > 2)
+    if 2 * frozen.sum() > priced.sum():  # A standstill of the whole market is no delisting.
+        frozen[:] = False
+    counts = len(levels) - missing.sum(axis=0)
+    return [
+        *((column, f"no price on {day}") for column in np.flatnonzero(~priced).tolist()),
+        *(
+            (column, f"too little history: {counts[column]} of {len(levels)} prices")
+            for column in np.flatnonzero(short).tolist()
+        ),
+        *((column, "its return never varies") for column in np.flatnonzero(flat).tolist()),
+        *(
+            (column, f"dead listing: the price has not moved for {dead_after} days")
+            for column in np.flatnonzero(frozen).tolist()
+        ),
+    ]
+
+
+def _bridge_gaps(levels: Matrix) -> Matrix:
+    """Spreads the known return across a short gap, rather than invent a return of zero."""
+    for column in np.flatnonzero(np.isnan(levels).any(axis=0)):
+        gap = np.isnan(levels[:, column])
+        logs = np.interp(np.flatnonzero(gap), np.flatnonzero(~gap), np.log(levels[~gap, column]))
+        levels[gap, column] = np.exp(logs)
+    return levels
