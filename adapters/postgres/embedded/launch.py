@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from adapters.delivery.files import sync_folder
 from adapters.postgres.embedded.account import OWN_FOLDER, Account
 from adapters.postgres.embedded.binaries import MAJOR_VERSION, binary, mirror_server
 from adapters.postgres.embedded.home import PLAIN_PATH, Home
@@ -107,11 +108,7 @@ class _Launcher:
             input=f"CREATE DATABASE {DATABASE}\n".encode(),
         )
         draft.rename(self.home.data)
-        folder = os.open(self.home.path, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)
+        sync_folder(self.home.path)
 
     def start(self, runtime: Path) -> None:
         data = self.home.data

@@ -87,20 +87,21 @@ def _bring_up(home: Home, runtime: Path) -> None:
 
 def _stop_if_unused(home: Home) -> None:
     if not (home.path / "control.lock").exists():
-        return None  # The folder is gone, and PostgreSQL stops by itself on noticing.
+        return  # The folder is gone, and PostgreSQL stops by itself on noticing.
     with _explained(home), _locked(home, "control.lock"):
         runtime = home.runtime()
         if runtime is None or home.is_held("users.lock"):
-            return None
+            return
         for waited in _polling():
             if not home.is_held("server.lock"):
-                return home.remove_runtime()
+                home.remove_runtime()
+                return
             if waited > RECOVERY_SECONDS:
                 raise home.failure("did not stop")
             if server := processes.postmaster(home, runtime):
                 processes.send(server, signal.SIGINT)  # A fast, clean shutdown.
             elif waited > STRANGER_SECONDS:
-                return None
+                return
             else:
                 processes.kill_orphans(runtime)
 

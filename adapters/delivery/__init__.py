@@ -1,0 +1,1 @@
+"""Ways for orders and alerts to leave the daemon: files, webhooks and notifications."""
