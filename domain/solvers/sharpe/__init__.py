@@ -1,0 +1,1 @@
+"""The default solver for the Sharpe family: a feasible portfolio and a proven bound."""
