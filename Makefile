@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+# The stamps carry the checkout's place, since a moved .venv still points at the old one.
+PLACE := $(firstword $(shell pwd -P | cksum))
+RUNTIME := .venv/runtime-$(PLACE).stamp
+DEV := .venv/dev-$(PLACE).stamp
+
+.PHONY: install demo test benchmark pins
+
+## Builds .venv from the pinned requirements. The command is .venv/bin/swarmfolio.
+install: $(RUNTIME)
+
+## Runs the daemon over a simulated market.
+demo: $(RUNTIME)
+	@$(BIN)/swarmfolio demo
+
+## Lint, types, import rules and every test.
+test: $(DEV)
+	$(BIN)/python -m ruff check .
+	$(BIN)/python -m ruff format --check .
+	$(BIN)/python -m mypy
+	$(BIN)/lint-imports
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal -ra
+
+## Every benchmark, or some: make benchmark ONLY="swarm ingest"
+benchmark: $(DEV)
+	@$(BIN)/python -m tests.benchmarks $(ONLY)
+
+## Brings the pins into line with pyproject.toml. To move them on: make pins UPGRADE=1
+COMPILE = $(BIN)/uv pip compile pyproject.toml --quiet --system-certs --universal \
+	--python-version 3.11 --no-annotate --custom-compile-command "make pins" $(if $(UPGRADE),--upgrade)
+pins: | $(RUNTIME)
+	$(COMPILE) --all-extras --output-file ops/requirements-dev.txt
+	$(COMPILE) --constraints ops/requirements-dev.txt --output-file ops/requirements.txt
+
+$(RUNTIME): ops/requirements.txt pyproject.toml
+	@PYTHON="$(PYTHON)" sh ops/install.sh ops/requirements.txt
+	@touch $@
+
+$(DEV): ops/requirements-dev.txt ops/requirements.txt pyproject.toml
+	@PYTHON="$(PYTHON)" sh ops/install.sh ops/requirements-dev.txt
+	@touch $@ $(RUNTIME)
