@@ -1,0 +1,1 @@
+"""Swarm solvers, each composed of a flight, a placement and a penalty."""

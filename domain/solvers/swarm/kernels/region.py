@@ -1,0 +1,56 @@
+"""The limits in the form that kernels take."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from domain.arrays import Mask, Matrix, Vector
+from domain.optimization.limits import Limits
+from domain.solvers.swarm.kernels.compiled import Names, kernel
+
+ROUNDING = 1e-12  # Far inside the checker's tolerance, so that no swarm can exploit that.
+
+
+class Region(NamedTuple):
+    """Rows are scaled to a largest entry of 1, which makes their violations comparable."""
+
+    lower: Vector
+    upper: Vector
+    movable: Mask
+    pinned: Names
+    max_assets: int
+    holdings: Vector
+    max_turnover: float
+    rows: Matrix
+    row_lower: Vector
+    row_upper: Vector
+    start: Vector
+
+
+def region_of(limits: Limits, start: Vector) -> Region:
+    scale = np.abs(limits.rows).max(axis=1, initial=ROUNDING)
+    allowed = limits.upper > 0
+    affordable = np.count_nonzero(np.sort(limits.lower[allowed]).cumsum() <= 1 + ROUNDING)
+    return Region(
+        lower=np.array(limits.lower, dtype=float),
+        upper=np.array(limits.upper, dtype=float),
+        movable=allowed & ~limits.frozen,
+        pinned=np.flatnonzero(allowed & limits.frozen).astype(np.uint32),
+        max_assets=int(max(min(limits.max_assets, affordable), np.count_nonzero(start))),
+        holdings=np.array(limits.holdings, dtype=float),
+        max_turnover=float(limits.max_turnover),
+        rows=np.ascontiguousarray(limits.rows / scale[:, None]),
+        row_lower=limits.row_lower / scale,
+        row_upper=limits.row_upper / scale,
+        start=np.array(start, dtype=float),
+    )
+
+
+@kernel
+def list_movable(weights: Vector, movable: Mask, held: bool, names: Names) -> int:
+    """Lists the movable assets that are held, or else those that are not; returns how many."""
+    count = 0
+    for asset in range(len(weights)):
+        names[np.uint32(count)] = asset
+        count += ((weights[asset] > 0) == held) & movable[asset]
+    return count

@@ -1,0 +1,32 @@
+"""Runs the swarm that a strategy names."""
+
+from collections.abc import Callable
+
+from domain.optimization.problem import Answer, Problem
+from domain.optimization.strategy import Strategy
+from domain.solvers.swarm.population import Population
+from domain.solvers.swarm.threads import Threads
+from domain.solvers.swarm.variants import VARIANTS
+
+Observer = Callable[[int, Population], None]
+_LEAST_GAIN = 1e-9  # Relative. Less is rounding, and no reason to trade.
+
+
+def generations_of(strategy: Strategy) -> int:
+    return strategy.swarm.generations or VARIANTS[strategy.solver].generations
+
+
+def solve(problem: Problem, observe: Observer = lambda generation, swarm: None) -> Answer:
+    """`observe` sees the initial swarm as generation 0, and then every generation."""
+    variant, generations = VARIANTS[problem.strategy.solver], generations_of(problem.strategy)
+    with Threads() as threads:
+        swarm = Population(problem, variant.place, variant.penalty(), threads)
+        observe(0, swarm)
+        for generation, _ in enumerate(variant.flight(swarm, generations), start=1):
+            swarm.penalty.adapt(generation, swarm.costs[swarm.leader], swarm.broken[swarm.leader])
+            observe(generation, swarm)
+    row = swarm.record if variant.safe else swarm.leader
+    violation, gain = float(swarm.broken[row].sum()), swarm.start_cost - swarm.costs[row]
+    moved = violation > 0 or gain > _LEAST_GAIN * abs(swarm.start_cost)
+    details = {"generations": generations, "evaluations": swarm.evaluations, "violation": violation}
+    return Answer((swarm.positions[row] if moved else problem.start).copy(), details=details)
