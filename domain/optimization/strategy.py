@@ -12,6 +12,7 @@ from domain.optimization.options.genetic import GeneticOptions
 from domain.optimization.options.prospect import ProspectOptions
 from domain.optimization.options.search import SearchOptions
 from domain.optimization.options.swarm import SwarmOptions
+from domain.optimization.preferences import CHOOSING_OBJECTIVES, preference_shares
 from domain.optimization.registry import OBJECTIVES, Model
 from domain.options import Options, suggest
 
@@ -131,6 +132,12 @@ class Strategy(Options):
         if self.solver not in solvers:
             hint = suggest(self.solver, solvers)
             raise ValueError(f"objective '{self.objective}' has no solver '{self.solver}'; {hint}")
+        return self
+
+    @model_validator(mode="after")
+    def _preferences_fit(self) -> Self:
+        if self.objective in CHOOSING_OBJECTIVES:
+            preference_shares(self.objective, self.preferences)
         return self
 
     @model_validator(mode="after")

@@ -1,0 +1,1 @@
+"""The `auto` solvers of the prospect objectives."""

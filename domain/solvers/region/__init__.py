@@ -1,0 +1,1 @@
+"""Brings whole batches of portfolios within the limits."""
