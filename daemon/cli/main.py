@@ -12,6 +12,8 @@ COMMANDS: dict[str, dict[str, str]] = {
     "Start": {},
     "Research": {
         "optimize": "optimize:optimize",
+        "compare": "compare:compare",
+        "frontier": "frontier:frontier",
     },
 }
 

@@ -55,6 +55,7 @@ def particle_swarm(swarm: Population, generations: int) -> Iterator[None]:
     options, everyone = swarm.options, np.arange(swarm.options.particles)
     leaders = np.full_like(everyone, swarm.leader)
     swarm.copy(swarm.members, swarm.trials)
+    swarm.in_flight = swarm.trials
     for progress in np.linspace(0, 1, generations).tolist():
         inertia = options.max_inertia - progress * (options.max_inertia - options.min_inertia)
         shift = progress * (options.max_acceleration - options.min_acceleration)

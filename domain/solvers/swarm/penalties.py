@@ -25,7 +25,8 @@ class SelfAdaptivePenalty:
         lowest = costs.min()
         scaled: Vector = (costs - lowest) / (costs.max() - lowest or 1.0)
         weight = np.count_nonzero(feasible) / len(costs) / (violation.max() or 1.0)
-        return np.maximum(scaled, scaled[feasible].min()) + weight * violation
+        scores: Vector = np.maximum(scaled, scaled[feasible].min()) + weight * violation
+        return scores
 
     def adapt(self, generation: int, cost: float, broken: Vector) -> None:
         pass

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from domain.arrays import Indices, Vector
+from domain.arrays import Indices
 from domain.optimization.problem import Problem
 from domain.solvers.swarm.initial import initial_swarm
 from domain.solvers.swarm.kernels.fitness import VIOLATIONS, evaluate, ratio_of
@@ -28,6 +28,7 @@ class Population:
         self.random = np.random.default_rng([problem.strategy.seed, 1])
         count, size = self.options.particles, len(problem.start)
         self.members, self.trials = np.arange(count), np.arange(count, 2 * count)
+        self.in_flight = self.members
         self.leader, self.record = 2 * count, 2 * count + 1
         self.positions = np.zeros((2 * count + 2, size))
         self.velocities = np.zeros((count, size))
@@ -96,10 +97,9 @@ class Population:
 
     def diversity(self) -> float:
         """The particles' mean distance from their centre."""
-        members = self.positions[self.members]
-        members -= members.mean(axis=0)
-        distances: Vector = np.sqrt(np.einsum("pi,pi->p", members, members))
-        return float(distances.mean())
+        offsets = self.positions[self.in_flight]
+        offsets -= offsets.mean(axis=0)
+        return float(np.sqrt(np.einsum("pi,pi->p", offsets, offsets)).mean())
 
     def _evaluate(self, rows: Indices) -> None:
         evaluate(self.positions, rows, self.region, self._ratio, self.costs, self.broken)

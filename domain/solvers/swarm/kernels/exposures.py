@@ -1,7 +1,9 @@
 """Sparse portfolios times a matrix of factors or scenarios: where a swarm spends its time.
 
-The matrix is cut into tiles of `LANES` rows. One tile stays in cache while many portfolios pass
-over it, and each portfolio's sum over its few names stays in vector registers.
+The matrix is cut into tiles of `LANES` rows, and one tile stays in cache while a batch of
+portfolios passes over it. Portfolios go in teams, over the union of their names: neighbours in rank
+hold nearly the same, so each load serves the whole team. A zero weight adds exactly nothing, so a
+portfolio's result does not depend on its team.
 """
 
 from typing import Any
@@ -13,9 +15,9 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from domain.arrays import Indices, Matrix
-from domain.solvers.swarm.kernels.compiled import Names, summing_kernel
+from domain.solvers.swarm.kernels.compiled import Names, kernel
 
-LANES = 32
+LANES, TEAM = 16, 3  # The running sums fit in the registers of AVX2, AVX-512 and NEON alike.
 _CACHE_LINE = 64
 
 
@@ -32,54 +34,78 @@ def tiled(matrix: Matrix) -> Matrix:
     return tiles
 
 
-def _emit_weighted_sum(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    """out[:LANES] = weights[:count] @ tile[names[:count]]. From plain loops, LLVM spills it."""
+@kernel
+def pack_teams(
+    positions: Matrix, rows: Indices, names: Names, weights: Matrix, counts: Indices
+) -> None:
+    """Fills each team's names, their count, and its weights by name and member."""
+    last, held = len(rows) - 1, np.empty(positions.shape[1], np.uint8)
+    for team in range(len(counts)):
+        first = positions[rows[TEAM * team]]
+        second = positions[rows[min(TEAM * team + 1, last)]]
+        third = positions[rows[min(TEAM * team + 2, last)]]
+        for asset in range(len(held)):
+            held[asset] = first[asset] + second[asset] + third[asset] > 0
+        union, packed, count = names[team], weights[team], 0
+        for asset in range(len(held)):
+            union[np.uint32(count)] = asset
+            count += held[asset]
+        for index in range(count):
+            packed[index, 0] = first[union[index]]
+            packed[index, 1] = second[union[index]]
+            packed[index, 2] = third[union[index]]
+        counts[team] = count
+
+
+def _emit_product(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """out[TEAM, LANES] = weights[:count].T @ tile[names[:count]], summed in vector registers."""
     tile, names, weights, out = (
         context.make_array(kind)(context, builder, value).data
         for kind, value in zip(signature.args[:4], arguments[:4], strict=True)
     )
-    lanes, lane_numbers = (
-        ir.VectorType(ir.DoubleType(), LANES),
-        ir.VectorType(ir.IntType(32), LANES),
-    )
+    lanes, number = ir.VectorType(ir.DoubleType(), LANES), ir.IntType(32)
     multiply_add = cgutils.get_or_insert_function(
         builder.module, ir.FunctionType(lanes, [lanes] * 3), f"llvm.fmuladd.v{LANES}f64"
     )
     tile, out = (builder.bitcast(pointer, lanes.as_pointer()) for pointer in (tile, out))
-    total = cgutils.alloca_once(builder, lanes)
-    builder.store(lanes(None), total)
+    weights = builder.bitcast(weights, ir.ArrayType(ir.DoubleType(), TEAM).as_pointer())
+    totals = [cgutils.alloca_once_value(builder, lanes(None)) for _ in range(TEAM)]
     with cgutils.for_range(builder, arguments[4]) as loop:
         name = builder.zext(builder.load(builder.gep(names, [loop.index])), loop.index.type)
-        weight = builder.load(builder.gep(weights, [loop.index]))
-        first_lane = builder.insert_element(lanes(None), weight, ir.IntType(32)(0))
-        every_lane = builder.shuffle_vector(first_lane, lanes(None), lane_numbers(None))
         column = builder.load(builder.gep(tile, [name]), align=8)
-        builder.store(builder.call(multiply_add, [every_lane, column, builder.load(total)]), total)
-    builder.store(builder.load(total), out, align=8)
+        for member, total in enumerate(totals):
+            weight = builder.load(builder.gep(weights, [loop.index, number(member)]))
+            alone = builder.insert_element(lanes(None), weight, number(0))
+            spread = builder.shuffle_vector(alone, alone, ir.VectorType(number, LANES)(None))
+            builder.store(builder.call(multiply_add, [spread, column, builder.load(total)]), total)
+    for member, total in enumerate(totals):
+        builder.store(builder.load(total), builder.gep(out, [number(member)]), align=8)
     return context.get_dummy_value()
 
 
-def _type_weighted_sum(_: Any, tile: Any, names: Any, weights: Any, out: Any, count: Any) -> Any:
-    return types.void(tile, names, weights, out, types.intp), _emit_weighted_sum
+def _type_product(_: Any, tile: Any, names: Any, weights: Any, out: Any, count: Any) -> Any:
+    return types.void(tile, names, weights, out, types.intp), _emit_product
 
 
-_weighted_sum = intrinsic(_type_weighted_sum)
+_product = intrinsic(_type_product)
 
 
-@summing_kernel
+@kernel
 def power_sums(tiles: Matrix, names: Names, weights: Matrix, counts: Indices, sums: Matrix) -> None:
     """For each portfolio, the sums of its exposures' second, third and fourth powers."""
-    exposures = np.empty((len(counts), len(tiles) * LANES))
+    exposures = np.empty(TEAM * LANES)
+    running = np.zeros((len(counts), 3, TEAM * LANES))
     for tile in range(len(tiles)):
-        for row in range(len(counts)):
-            out = exposures[row, tile * LANES :]
-            _weighted_sum(tiles[tile], names[row], weights[row], out, counts[row])
-    for row in range(len(counts)):
-        second = third = fourth = 0.0
-        for factor in range(exposures.shape[1]):
-            exposure = exposures[row, factor]
-            square = exposure * exposure
-            second += square
-            third += square * exposure
-            fourth += square * square
-        sums[row, 0], sums[row, 1], sums[row, 2] = second, third, fourth
+        for team in range(len(counts)):
+            _product(tiles[tile], names[team], weights[team], exposures, counts[team])
+            for lane in range(len(exposures)):
+                square = exposures[lane] * exposures[lane]
+                running[team, 0, lane] += square
+                running[team, 1, lane] += square * exposures[lane]
+                running[team, 2, lane] += square * square
+    for row in range(TEAM * len(counts)):
+        for power in range(3):
+            total = 0.0
+            for lane in range(LANES):
+                total += running[row // TEAM, power, row % TEAM * LANES + lane]
+            sums[row, power] = total

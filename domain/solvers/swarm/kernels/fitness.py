@@ -9,13 +9,13 @@ from domain.arrays import Indices, Matrix, Vector
 from domain.objectives.sharpe import LEAST_DEVIATION
 from domain.optimization.problem import Problem
 from domain.solvers.swarm.kernels.compiled import Names, kernel, summing_kernel
-from domain.solvers.swarm.kernels.exposures import power_sums, tiled
+from domain.solvers.swarm.kernels.exposures import TEAM, pack_teams, power_sums, tiled
 from domain.solvers.swarm.kernels.region import ROUNDING, Region
 
 VIOLATIONS = ("budget", "max_assets", "min_weight", "max_weight", "max_turnover", "rows")
 _OBJECTIVES = ("modified-sharpe", "sharpe", "assr", "aksr")
 _MODIFIED, _PLAIN, _SKEWED, _KURTOSIS = range(4)
-_BATCH = 32
+_TEAMS = 16  # In a batch.
 
 
 class Ratio(NamedTuple):
@@ -54,55 +54,62 @@ def evaluate(
     positions: Matrix, rows: Indices, region: Region, ratio: Ratio, costs: Vector, broken: Matrix
 ) -> None:
     size = positions.shape[1]
-    names, weights = np.empty((_BATCH, size), np.uint32), np.empty((_BATCH, size))
-    risk = np.empty((_BATCH, 3))
-    shape = np.empty((_BATCH, 3)) if len(ratio.shape_tiles) else risk
-    for first in range(0, len(rows), _BATCH):
-        batch = rows[first : first + _BATCH]
-        counts = np.empty(len(batch), np.int64)
-        for slot in range(len(batch)):
-            position, count = positions[batch[slot]], 0
-            for asset in range(size):
-                names[slot, np.uint32(count)] = asset
-                count += position[asset] > 0
-            for index in range(count):
-                weights[slot, index] = position[names[slot, index]]
-            counts[slot] = count
-            _measure_limits(position, names[slot, :count], region, broken[batch[slot]])
+    names, weights = np.empty((_TEAMS, size), np.uint32), np.empty((_TEAMS, size, TEAM))
+    levels, risk = np.empty(len(region.row_lower)), np.empty((_TEAMS * TEAM, 3))
+    shape = np.empty((_TEAMS * TEAM, 3)) if len(ratio.shape_tiles) else risk
+    for first in range(0, len(rows), _TEAMS * TEAM):
+        batch = rows[first : first + _TEAMS * TEAM]
+        counts = np.empty((len(batch) + TEAM - 1) // TEAM, np.int64)
+        pack_teams(positions, batch, names, weights, counts)
         power_sums(ratio.risk_tiles, names, weights, counts, risk)
         if len(ratio.shape_tiles):
             power_sums(ratio.shape_tiles, names, weights, counts, shape)
         for slot in range(len(batch)):
-            held = names[slot, : counts[slot]]
-            costs[batch[slot]] = -_value(ratio, held, weights[slot], risk[slot, 0], shape[slot])
+            row, team = batch[slot], slot // TEAM
+            outside = _outside_rows(positions[row], names[team, : counts[team]], region, levels)
+            _measure_limits(positions[row], outside, region, broken[row])
+            costs[row] = -_value(ratio, positions[row], risk[slot, 0], shape[slot])
+
+
+@kernel
+def _outside_rows(position: Vector, names: Names, region: Region, levels: Vector) -> float:
+    outside = 0.0
+    if len(levels):
+        for row in range(len(levels)):
+            levels[row] = 0.0
+        for name in names:
+            for row in range(len(levels)):
+                levels[row] += region.columns[name, row] * position[name]
+        for row in range(len(levels)):
+            level = levels[row]
+            outside += max(region.row_lower[row] - level, level - region.row_upper[row], 0.0)
+    return outside
 
 
 @summing_kernel
-def _measure_limits(position: Vector, held: Names, region: Region, broken: Vector) -> None:
-    total = turnover = below = above = outside = 0.0
+def _measure_limits(position: Vector, outside: float, region: Region, broken: Vector) -> None:
+    lower, upper, holdings = region.lower, region.upper, region.holdings
+    total = turnover = below = above = held = 0.0
     for asset in range(len(position)):
         weight = position[asset]
+        short, over = lower[asset] - weight, weight - upper[asset]
         total += weight
-        turnover += abs(weight - region.holdings[asset])
-        below += max(region.lower[asset] - weight, 0.0) * (weight > 0)
-        above += max(weight - region.upper[asset], 0.0)
-    for row in range(len(region.rows)):
-        level = 0.0
-        for name in held:
-            level += region.rows[row, name] * position[name]
-        outside += max(region.row_lower[row] - level, level - region.row_upper[row], 0.0)
-    surplus, traded = float(len(held) - region.max_assets), turnover - region.max_turnover
+        held += 1.0 if weight > 0 else 0.0
+        turnover += abs(weight - holdings[asset])
+        below += short if (short > 0) & (weight > 0) else 0.0
+        above += over if over > 0 else 0.0
+    surplus, traded = held - region.max_assets, turnover - region.max_turnover
     for index, amount in enumerate((abs(total - 1), surplus, below, above, traded, outside)):
         broken[index] = amount if amount > ROUNDING else 0.0
 
 
 @summing_kernel
-def _value(ratio: Ratio, held: Names, weights: Vector, variance: float, powers: Vector) -> float:
+def _value(ratio: Ratio, position: Vector, variance: float, powers: Vector) -> float:
     """The formulas of `domain.objectives.sharpe`, from sums of powers."""
     excess = -ratio.risk_free
-    for index in range(len(held)):
-        excess += ratio.mean[held[index]] * weights[index]
-        variance += ratio.diagonal[held[index]] * weights[index] * weights[index]
+    for asset in range(len(position)):
+        excess += ratio.mean[asset] * position[asset]
+        variance += ratio.diagonal[asset] * position[asset] * position[asset]
     deviation = max(math.sqrt(variance), LEAST_DEVIATION)
     if excess < 0:
         return excess * deviation if ratio.kind == _MODIFIED else excess

@@ -27,7 +27,7 @@ def mutate(
             mutant[asset] = source[asset]
         held_count = list_movable(source, region.movable, np.bool_(True), held)
         unheld_count = list_movable(source, region.movable, np.bool_(False), unheld)
-        chance, how_many = uniform(key, np.int64(0)), uniform(key, np.int64(1))
+        chance, how_many = uniform(key, 0), uniform(key, 1)
         if unheld_count and chance <= swap_chance:
             for swap in range(min(1 + int(how_many * most_swaps), held_count, unheld_count)):
                 sold = draw(held, swap, held_count, uniform(key, 2 + 2 * swap))

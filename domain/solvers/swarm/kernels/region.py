@@ -12,7 +12,7 @@ ROUNDING = 1e-12  # Far inside the checker's tolerance, so that no swarm can exp
 
 
 class Region(NamedTuple):
-    """Rows are scaled to a largest entry of 1, which makes their violations comparable."""
+    """`columns` holds the linear rows, each scaled to a largest entry of 1 to be comparable."""
 
     lower: Vector
     upper: Vector
@@ -21,7 +21,7 @@ class Region(NamedTuple):
     max_assets: int
     holdings: Vector
     max_turnover: float
-    rows: Matrix
+    columns: Matrix
     row_lower: Vector
     row_upper: Vector
     start: Vector
@@ -36,10 +36,10 @@ def region_of(limits: Limits, start: Vector) -> Region:
         upper=np.array(limits.upper, dtype=float),
         movable=allowed & ~limits.frozen,
         pinned=np.flatnonzero(allowed & limits.frozen).astype(np.uint32),
-        max_assets=int(max(min(limits.max_assets, affordable), np.count_nonzero(start))),
+        max_assets=max(min(int(limits.max_assets), int(affordable)), int(np.count_nonzero(start))),
         holdings=np.array(limits.holdings, dtype=float),
         max_turnover=float(limits.max_turnover),
-        rows=np.ascontiguousarray(limits.rows / scale[:, None]),
+        columns=np.ascontiguousarray(limits.rows.T / scale),
         row_lower=limits.row_lower / scale,
         row_upper=limits.row_upper / scale,
         start=np.array(start, dtype=float),
@@ -47,8 +47,11 @@ def region_of(limits: Limits, start: Vector) -> Region:
 
 
 @kernel
-def list_movable(weights: Vector, movable: Mask, held: bool, names: Names) -> int:
-    """Lists the movable assets that are held, or else those that are not; returns how many."""
+def list_movable(weights: Vector, movable: Mask, held: np.bool_, names: Names) -> int:
+    """Lists the movable assets that are held, or else those that are not; returns how many.
+
+    `held` is no plain bool because numba would compile a copy for each literal.
+    """
     count = 0
     for asset in range(len(weights)):
         names[np.uint32(count)] = asset
