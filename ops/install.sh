@@ -36,10 +36,8 @@ with_uv() (
         cert=$(pip_setting cert $section) && [ "$cert" ] && export SSL_CERT_FILE="$cert"
         [ "$(pip_setting no-index $section)" ] && exit 1
     done
-    [ -x .venv/bin/uv ] || pip install --quiet --only-binary :all: "$uv_pin" || exit 1
-    # Python compiles the few modules it uses on first use, unless told not to keep the result.
-    .venv/bin/uv pip install --quiet --system-certs --python "$venv_python" \
-        ${PYTHONDONTWRITEBYTECODE:+--compile-bytecode} "$@"
+    [ -x .venv/bin/uv ] || pip install -qq --only-binary :all: "$uv_pin" || exit 1
+    .venv/bin/uv pip install --quiet --system-certs --python "$venv_python" "$@"
 )
 
 if ! "$venv_python" -c '' 2>/dev/null; then
@@ -50,4 +48,10 @@ fi
 
 echo "Installing $pins into .venv" >&2
 set -- --no-deps --requirement "$pins" --editable .
-with_uv "$@" || pip install "$@"
+with_uv "$@" || pip install --no-compile "$@"
+
+# Python compiles a module on first use. Where it may not keep the result, every start would pay.
+if [ "${PYTHONDONTWRITEBYTECODE:-}" ]; then
+    "$venv_python" -W ignore -m compileall -qq -j 0 -x '/\.venv/.*/(tests|pip)/' \
+        "$PWD/.venv/lib" daemon domain adapters || true
+fi

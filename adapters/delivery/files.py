@@ -17,7 +17,7 @@ def write_atomically(path: Path, text: str) -> None:
     content = text.encode()
     try:
         _make_folder(path.parent)
-        with _opened(path.parent) as folder:
+        with open_folder(path.parent) as folder:
             _sweep_drafts(path.parent, folder)
             if not _holds(path, content):
                 _replace(path, content)
@@ -31,7 +31,7 @@ def write_atomically(path: Path, text: str) -> None:
 
 def sync_folder(path: Path) -> None:
     """Makes the names in a folder durable."""
-    with _opened(path) as folder:
+    with open_folder(path) as folder:
         os.fsync(folder)
 
 
@@ -78,7 +78,7 @@ def _make_folder(path: Path) -> None:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[int]:
+def open_folder(path: Path) -> Iterator[int]:
     descriptor = os.open(path, os.O_RDONLY | os.O_DIRECTORY)
     try:
         yield descriptor

@@ -14,6 +14,7 @@ import asyncio
 import base64
 import hmac
 import time
+from urllib.parse import urlsplit
 
 import httpx
 
@@ -29,8 +30,8 @@ def check_webhook(url: str, secret: str) -> None:
     register_secret(url)
     register_secret(secret)
     try:
-        parsed = httpx.URL(url)
-        usable = parsed.scheme in ("http", "https") and parsed.host and (parsed.port or 0) < 2**16
+        parsed = urlsplit(url)
+        usable = parsed.scheme in ("http", "https") and parsed.port != 0 and httpx.URL(url).host
     except (httpx.InvalidURL, ValueError):
         usable = False
     if not usable:

@@ -41,6 +41,11 @@ class Account:
                 return other
         return cls(os.geteuid(), os.getegid())
 
+    def founder(self) -> "Account":
+        """Who runs `initdb`. A folder mounted into a container often has a nameless owner."""
+        nameless = self.uid != os.geteuid() and not _has_name(self.uid)
+        return Account(NOBODY, NOBODY) if nameless else self
+
     def run(self, command: Sequence[str | Path], **options: Any) -> int:
         """Runs a command out of reach of the terminal's signals, and returns its exit code."""
         if self.uid != os.geteuid():

@@ -1,15 +1,5 @@
-"""The server's files: `STATE/postgres`, and a short-named socket folder outside it.
+"""The server's files: `STATE/postgres`, and a short-named socket folder outside it."""
 
-The kernel drops a file lock when its holder dies, so locks tell what process ids cannot:
-
-| Lock | Held by |
-|---|---|
-| `control.lock` | Whoever is starting, joining or leaving the server |
-| `users.lock` | Every user, shared |
-| `server.lock` | Every process of the server or of `initdb`, which inherit it |
-"""
-
-import fcntl
 import os
 import re
 import secrets
@@ -41,15 +31,6 @@ class Home:
         _leave_to_owner(self.path / name)
         return os.fdopen(descriptor, "a+b", buffering=0)
 
-    def is_held(self, lock: str) -> bool:
-        with self.open(lock) as file:
-            try:
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                return True
-            fcntl.flock(file, fcntl.LOCK_UN)
-            return False
-
     def open_log(self) -> BinaryIO:
         if self.log.exists() and self.log.stat().st_size > LARGEST_LOG:
             self.log.replace(self.log.with_suffix(".log.1"))
@@ -57,7 +38,8 @@ class Home:
 
     def failure(self, what: str) -> UnavailableError:
         lines = self.log.read_text(errors="replace").splitlines() if self.log.exists() else []
-        ending = "".join(f"\n  {line}" for line in lines[-6:])
+        news = [line for line in lines if "FATAL:  the database system is" not in line]
+        ending = "".join(f"\n  {line}" for line in news[-6:])
         return UnavailableError(f"the embedded database {what}; {self.log} ends:{ending}")
 
     def runtime(self) -> Path | None:
@@ -69,16 +51,13 @@ class Home:
 
     def choose_runtime(self) -> Path:
         """A name that nobody could guess, in a temporary folder that any account can reach."""
-        self.remove_runtime()
+        if abandoned := self.runtime():
+            shutil.rmtree(abandoned, ignore_errors=True)
         folder = _temporary_folder() / f"{self._prefix()}{secrets.token_hex(6)}"
         with self.open("runtime") as file:
             file.truncate(0)
             file.write(os.fsencode(folder))
         return folder
-
-    def remove_runtime(self) -> None:
-        if folder := self.runtime():
-            shutil.rmtree(folder, ignore_errors=True)
 
     def _prefix(self) -> str:
         status = self.path.stat()

@@ -3,11 +3,11 @@
 import fcntl
 import os
 import shutil
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from adapters.delivery.files import sync_folder
+from adapters.delivery.files import open_folder, sync_folder
 from adapters.postgres.embedded.account import OWN_FOLDER, Account
 from adapters.postgres.embedded.binaries import MAJOR_VERSION, binary, mirror_server
 from adapters.postgres.embedded.home import PLAIN_PATH, Home
@@ -57,11 +57,12 @@ def launch(home: Home, runtime: Path) -> None:
     """Returns before the server is ready. No process of an earlier server may be alive."""
     account = Account.for_folder(home.path)
     programs = _prepare_runtime(runtime, account)
-    with home.open("server.lock") as lock, home.open_log() as log:
+    with home.open("server.lock") as lock, home.open_log() as log, open_folder(runtime) as folder:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        launcher = _Launcher(home, account, programs, lock, log)
+        fcntl.flock(folder, fcntl.LOCK_SH)  # systemd's cleaning of /tmp spares a locked folder.
+        launcher = _Launcher(home, account, programs, (lock.fileno(), folder), log)
         if not (home.data / "PG_VERSION").exists():
-            launcher.create()
+            replace(launcher, account=account.founder()).create()
         launcher.start(runtime)
 
 
@@ -78,8 +79,10 @@ def _prepare_runtime(runtime: Path, account: Account) -> Path:
     server = binary("postgres")
     programs = server.parent
     # initdb hands its own path to a shell, and the account may be shut out of the installation.
-    if not (PLAIN_PATH.fullmatch(str(server)) and account.succeeds(["test", "-x", server])):
+    reachable = all(each.succeeds(["test", "-x", server]) for each in {account, account.founder()})
+    if not (reachable and PLAIN_PATH.fullmatch(str(server))):
         programs = mirror_server(runtime / "programs")
+    runtime.chmod(0o755)
     if account.uid != os.geteuid():
         os.chown(runtime, account.uid, account.gid)
     return programs
@@ -90,7 +93,7 @@ class _Launcher:
     home: Home
     account: Account
     programs: Path
-    lock: BinaryIO
+    locks: tuple[int, ...]
     log: BinaryIO
 
     def create(self) -> None:
@@ -139,6 +142,6 @@ class _Launcher:
                 "ordinary user, or set SWARMFOLIO_DATABASE_URL"
             )
         command = [*command, "-D", OWN_FOLDER if OWN_FOLDER.exists() else data, *last]
-        streams = {"stdout": self.log, "stderr": self.log, "pass_fds": [self.lock.fileno()]}
+        streams = {"stdout": self.log, "stderr": self.log, "pass_fds": self.locks}
         if self.account.run(command, cwd=data, **streams, **options):
             raise self.home.failure("could not be set up")

@@ -1,29 +1,36 @@
-"""Finds a server's processes by the name on their command line, never by a stored id alone."""
+"""Finds a server's processes by the name on their command line, never by a stored process id."""
 
+import signal
 from contextlib import suppress
-from pathlib import Path
 
 import psutil
 
-from adapters.postgres.embedded.home import Home
 
-
-def postmaster(home: Home, runtime: Path) -> psutil.Process | None:
-    with suppress(OSError, ValueError, psutil.Error):
-        process = psutil.Process(int((home.data / "postmaster.pid").read_bytes().split(b"\n")[0]))
-        if f"--cluster_name={runtime.name}" in process.cmdline():
-            return process
-    return None
-
-
-def kill_orphans(runtime: Path) -> None:
-    """A busy backend outlives a killed postmaster, and would keep a new one from starting."""
-    for process in psutil.process_iter():
+def survey(name: str) -> tuple[list[psutil.Process], list[psutil.Process]]:
+    """The postmaster, with any child too new to have its own title; and the other children."""
+    postmasters, children = [], []
+    for pid in psutil.pids():
         with suppress(psutil.Error):
-            if " ".join(process.cmdline()).startswith(f"postgres: {runtime.name}: "):
-                process.kill()
+            process = psutil.Process(pid)
+            words = process.cmdline()
+            if f"--cluster_name={name}" in words:
+                postmasters.append(process)
+            elif " ".join(words).startswith(f"postgres: {name}: "):
+                children.append(process)
+    return postmasters, children
 
 
-def send(process: psutil.Process, signal: int) -> None:
-    with suppress(psutil.NoSuchProcess):
-        process.send_signal(signal)
+def shut_down(postmasters: list[psutil.Process]) -> None:
+    """Asks for a fast, clean shutdown."""
+    _send(postmasters, signal.SIGINT)
+
+
+def kill(orphans: list[psutil.Process]) -> None:
+    """A busy backend outlives a killed postmaster, and would keep a new one from starting."""
+    _send(orphans, signal.SIGKILL)
+
+
+def _send(processes: list[psutil.Process], number: int) -> None:
+    for process in processes:
+        with suppress(psutil.Error):
+            process.send_signal(number)

@@ -4,8 +4,8 @@ It listens only on a socket in a private folder, with fsync and data checksums o
 users were all killed keeps running, until the next user has come and gone.
 """
 
-import fcntl
-import signal
+import os
+import shutil
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -23,9 +23,11 @@ from adapters.postgres.embedded.launch import (
     launch,
     socket_folder,
 )
+from adapters.postgres.embedded.locks import Locks
 from domain.errors import UnavailableError
 
 POLL_SECONDS = 0.005
+SOCKET_SECONDS = 1.0  # For a starting server to make its socket.
 RECOVERY_SECONDS = 600.0  # For a server that is visibly at work: replaying its log, or stopping.
 STRANGER_SECONDS = 20.0  # For whatever else holds the data folder.
 
@@ -38,72 +40,94 @@ def embedded_postgres(state_dir: Path) -> Iterator[str]:
         with _explained(home):
             check_version(home)
             home.create()
-            stack.callback(_stop_if_unused, home)
-            with _locked(home, "control.lock"):
-                in_use = home.is_held("users.lock") or home.is_held("server.lock")
+            locks = stack.enter_context(Locks.of(home))
+            with locks.in_control():
+                in_use = locks.others_joined() or locks.server_lives()
                 runtime = (home.runtime() if in_use else None) or home.choose_runtime()
-                stack.enter_context(_locked(home, "users.lock", fcntl.LOCK_SH))
-                _bring_up(home, runtime)
+                stack.callback(_leave, home, locks, runtime)
+                locks.join()
+                _bring_up(home, locks, runtime)
         yield _url(runtime)
 
 
 def ensure_running(state_dir: Path) -> None:
     """Restarts a crashed server at the same URL. Call it inside `embedded_postgres`."""
     home = Home(state_dir)
-    with _explained(home), _locked(home, "control.lock"):
-        runtime = home.runtime()
-        if runtime is None or not (home.data.exists() and home.is_held("users.lock")):
-            raise UnavailableError(f"{home.path} was removed or replaced while in use; start again")
-        _bring_up(home, runtime)
+    gone = UnavailableError(f"{home.path} was removed or replaced while in use; start again")
+    with _explained(home):
+        if not (home.data / "PG_VERSION").exists():
+            raise gone
+        with Locks.of(home) as locks, locks.in_control():
+            runtime = home.runtime()
+            if runtime is None or not locks.others_joined():
+                raise gone
+            _bring_up(home, locks, runtime)
 
 
 def _url(runtime: Path) -> str:
     return f"postgresql://{SUPERUSER}@/{DATABASE}?host={socket_folder(runtime)}&port={PORT}"
 
 
-def _bring_up(home: Home, runtime: Path) -> None:
+def _answers(runtime: Path) -> bool:
+    if not os.environ.get("PGHOSTADDR"):  # It would win over the socket.
+        answer = pq.PGconn.ping(f"{_url(runtime)}&connect_timeout=5".encode())
+        if answer != pq.Ping.NO_ATTEMPT:
+            return answer == pq.Ping.OK
+    raise UnavailableError(
+        "PGHOSTADDR, PGSERVICE or another PG variable of the environment does not suit the "
+        "embedded database; unset it, or set SWARMFOLIO_DATABASE_URL"
+    )
+
+
+def _bring_up(home: Home, locks: Locks, runtime: Path) -> None:
     launched = False
     for waited in _polling():
-        if not home.is_held("server.lock"):
+        if not locks.server_lives():
             if launched:
                 raise home.failure("did not start")
             launch(home, runtime)
             launched = True
-        elif pq.PGconn.ping(f"{_url(runtime)}&connect_timeout=5".encode()) == pq.Ping.OK:
+        elif _answers(runtime):
             return
-        elif server := processes.postmaster(home, runtime):
-            if waited > RECOVERY_SECONDS:
-                raise home.failure("is not accepting connections")
-            if not launched and waited > 1 and not any(socket_folder(runtime).glob(".s.*[0-9]")):
-                processes.send(server, signal.SIGINT)  # Its socket was cleaned out of /tmp.
-        elif waited > STRANGER_SECONDS:
-            raise UnavailableError(
-                f"{home.data} is in use by a server that cannot be reached from here, perhaps in "
-                "another container; run this command there, or set SWARMFOLIO_DATABASE_URL"
-            )
+        elif waited > RECOVERY_SECONDS:
+            raise home.failure("is not accepting connections")
         elif not launched:
-            processes.kill_orphans(runtime)
+            _clear_the_way(home, runtime, waited)
 
 
-def _stop_if_unused(home: Home) -> None:
-    if not (home.path / "control.lock").exists():
-        return  # The folder is gone, and PostgreSQL stops by itself on noticing.
-    with _explained(home), _locked(home, "control.lock"):
-        runtime = home.runtime()
-        if runtime is None or home.is_held("users.lock"):
+def _clear_the_way(home: Home, runtime: Path, waited: float) -> None:
+    """Deals with whatever holds the data folder without answering."""
+    postmasters, children = processes.survey(runtime.name)
+    if postmasters:
+        if waited > SOCKET_SECONDS and not (socket_folder(runtime) / f".s.PGSQL.{PORT}").exists():
+            processes.shut_down(postmasters)  # Its socket was cleaned out of /tmp.
+    elif waited > STRANGER_SECONDS:
+        raise UnavailableError(
+            f"{home.data} is in use by a server that cannot be reached from here, perhaps in "
+            "another container; run this command there, or set SWARMFOLIO_DATABASE_URL"
+        )
+    else:
+        processes.kill(children)
+
+
+def _leave(home: Home, locks: Locks, runtime: Path) -> None:
+    with _explained(home), locks.in_control():
+        locks.leave()
+        if locks.others_joined():
             return
         for waited in _polling():
-            if not home.is_held("server.lock"):
-                home.remove_runtime()
-                return
+            if not locks.server_lives():
+                break
+            postmasters, children = processes.survey(runtime.name)
             if waited > RECOVERY_SECONDS:
                 raise home.failure("did not stop")
-            if server := processes.postmaster(home, runtime):
-                processes.send(server, signal.SIGINT)  # A fast, clean shutdown.
+            if postmasters:
+                processes.shut_down(postmasters)
             elif waited > STRANGER_SECONDS:
                 return
             else:
-                processes.kill_orphans(runtime)
+                processes.kill(children)
+        shutil.rmtree(runtime, ignore_errors=True)
 
 
 def _polling() -> Iterator[float]:
@@ -113,16 +137,6 @@ def _polling() -> Iterator[float]:
         waited = time.monotonic() - start
         yield waited
         time.sleep(min(POLL_SECONDS + waited / 20, 0.5))
-
-
-@contextmanager
-def _locked(home: Home, name: str, kind: int = fcntl.LOCK_EX) -> Iterator[None]:
-    with home.open(name) as file:
-        fcntl.flock(file, kind)
-        try:
-            yield
-        finally:
-            fcntl.flock(file, fcntl.LOCK_UN)  # Closing is not enough if a fork shares the file.
 
 
 @contextmanager
