@@ -1,3 +1,106 @@
 """The names that people and vendors give to columns."""
 
-SYNONYMS = {"date": "date", "symbol": "symbol", "price": "price", "score": "score"}
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
+
+# In order of preference, spelled as `simplified` leaves them.
+_NAMES = {
+    "date": "date tradedate tradingdate pricedate exdate exdividenddate effectivedate asofdate "
+    "asof executiondate filldate transactiondate rundate dates datetime timestamp datum data fecha "
+    "datadate caldt periodend period month fiscalyear year day time 日付 日期 날짜 дата",
+    "published": "published publicationdate publisheddate publishedat publishedon publishdate "
+    "releasedate availabledate availablefrom",
+    "symbol": "symbol ticker tickersymbol companysymbol stocksymbol issuerticker symbols tickers "
+    "tic ric isin isincode issuerisin sedol cusip permno instrument securityid identifier "
+    "stockcode code id asset security stock symbole simbolo wkn name company companyname",
+    "adjusted": "adjclose adjustedclose closeadj closeadjusted adjustedprice adjprice "
+    "adjustedclosingprice adjcloseprice totalreturnindex totreturnindexgrossdvds returnindex",
+    "price": "price close closeprice closingprice closelast priceclose pxlast lastprice last "
+    "unadjustedclose rawclose prccd schlusskurs schluss kurs zuletzt preis cloture dernier cours "
+    "prix ultimo fechamento cierre precio preco chiusura prezzo slotkoers koers 終値 收盘 收盘价 "
+    "종가 цена value",
+    "dividend": "dividend dividends dividendamount divcash cashdividend exdividend",
+    "split": "split splits stocksplits splitcoefficient splitfactor splitratio",
+    "currency": "currency currencyprimary currencycode ccy curcdd crncy wahrung devise moeda",
+    "score": "score esgscore esg totalesgscore totalesg totalscore esgcombinedscore esgrating "
+    "totalesgriskscore esgriskscore esgriskrating esgrisk riskscore industryadjustedscore "
+    "ivacompanyrating msciesgrating mscirating esggrade rating grade value",
+    "cap": "marketcap marketcapitalization marketcapitalisation mktcap curmktcap mcap "
+    "marketvalue cap value",
+    "group": "group sector gicssector gicssectorname sectorname industry gicsindustry branche "
+    "sektor secteur",
+    "action": "action actiontype event eventtype corporateaction kind type",
+    "value": "value ratio factor amount",
+    "new_symbol": "newsymbol newticker newisin",
+    "weight": "weight weights weightpct weighting portfolioweight allocation ofaccount ofacct "
+    "ofportfolio percentofaccount ofnetassets percent gewicht gewichtung poids peso",
+    "market_value": "marketvalue mktval mktvalmarketvalue positionvalue currentvalue value",
+    "quantity": "filledquantity filledqty execqty lastqty quantity qty qtyquantity shares "
+    "noofshares units position stuck anzahl quantite quantidade cantidad",
+    "account": "account accountid accountnumber clientaccountid lot lotid",
+    "execution_id": "executionid execid ibexecid fillid tradeid transactionid",
+    "order_id": "orderid clientorderid clordid orderreference orderref",
+    "side": "side buysell direction action transactiontype type",
+    "fill_price": "fillprice executionprice execprice tradeprice tprice lastpx avgprice "
+    "averageprice price priceshare unitprice kurs preis prix",
+    "fee": "fee fees feescomm feesandcommissions gebuhren frais",
+    "commission": "commission commissions ibcommission commfee",
+    "tax": "tax taxes stampduty",
+    "fee_currency": "feecurrency commissioncurrency ibcommissioncurrency",
+    "asset_class": "assetclass assetcategory",
+    "status": "status",
+}
+SYNONYMS = {role: tuple(names.split()) for role, names in _NAMES.items()}
+_ANNOTATION = re.compile(r"\s*[(\[].*[)\]]\s*$|[\s_]+(?:in\s+)?(?:usd|eur|gbp|chf|jpy)$", re.I)
+_SUMMARY = re.compile(
+    r"((account|grand|sub|portfolio|positions) ?)?(totals?|sum|summe|gesamt|average|mean|count)\W*",
+    re.I,
+)
+
+
+@lru_cache(maxsize=4096)
+def simplified(name: str) -> str:
+    """Without case, accents, spaces or punctuation."""
+    letters = unicodedata.normalize("NFKD", name.casefold())
+    return unicodedata.normalize("NFC", "".join(filter(str.isalnum, letters)))
+
+
+def spellings(name: str) -> set[str]:
+    """`Close (USD)` is also `close`."""
+    return {simplified(name), simplified(_ANNOTATION.sub("", name))}
+
+
+def is_summary(label: str) -> bool:
+    return bool(_SUMMARY.fullmatch(label.strip()))
+
+
+def match_roles(
+    header: Sequence[str], roles: Iterable[str], chosen: Mapping[str, str]
+) -> dict[str, list[int]]:
+    """The columns that fit each role best. A role chosen as "" is not looked for."""
+    exact: dict[str, list[int]] = {}
+    loose: dict[str, list[int]] = {}
+    for index, name in enumerate(header):
+        if name[:1].isdigit() and not chosen:
+            continue
+        exact.setdefault(simplified(name), []).append(index)
+        for spelling in spellings(name):
+            loose.setdefault(spelling, []).append(index)
+    found: dict[str, list[int]] = {}
+    for role in sorted(roles, key=lambda role: role not in chosen):
+        if role in chosen:
+            literal = [index for index, name in enumerate(header) if name == chosen[role]]
+            candidates = [literal, exact.get(simplified(chosen[role]), [])] if chosen[role] else []
+        else:
+            taken = {index for columns in found.values() for index in columns}
+            candidates = [
+                [index for index in names[synonym] if index not in taken]
+                for synonym in SYNONYMS[role]
+                for names in (exact, loose)
+                if synonym in names
+            ]
+        if best := next(filter(None, candidates), None):
+            found[role] = best
+    return found

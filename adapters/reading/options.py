@@ -10,7 +10,8 @@ from pydantic import ConfigDict, Field, field_validator
 from adapters.reading.headers import SYNONYMS
 from domain.options import Options, suggest
 
-Scale = Literal["0-100", "0-10", "0-5", "0-1", "risk", "letters", "AAA-CCC", "A-D"]
+NumericScale = Literal["0-100", "0-10", "0-5", "0-1", "risk"]
+Scale = Literal[NumericScale, "letters", "AAA-CCC", "A-D"]
 
 
 class ReadOptions(Options):
@@ -20,15 +21,17 @@ class ReadOptions(Options):
 
     basis: Literal["adjusted", "raw"] = "adjusted"
     scale: Scale | None = None
+    scale_changes: dict[date, NumericScale] = Field(default_factory=dict)
     lag_months: int = Field(0, ge=0, le=120)
-    currency: str | None = Field(None, pattern="^[A-Z]{2}[A-Za-z]$")
+    currency: str | None = Field(None, pattern="^[A-Z]{3}$")
     columns: dict[str, str] = Field(default_factory=dict)
     symbol: str | None = Field(None, min_length=1)
+    as_of: date | None = None
     id_map: Path | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
-    separator: str | None = Field(None, min_length=1, max_length=1)
+    separator: str | None = Field(None, pattern=r"^[\t !#-/:-@^|~]$")
     sheet: str | None = None
     missing: tuple[str, ...] = ()
     first_of_month: Literal["month-end", "as-dated"] | None = None

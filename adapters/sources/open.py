@@ -1,43 +1,42 @@
 """Chooses the source that settings describe."""
 
-import hashlib
-import io
-from dataclasses import dataclass
-from pathlib import Path
+import pkgutil
+import time
+from typing import Protocol
 
-from adapters.sources.settings import SourceSettings
-from domain.errors import InputError
+from adapters.sources.delivery import Documents
+from adapters.sources.settings import SourceSettings, Transport
+from domain.errors import UnavailableError
 from domain.market.batch import Batch, FeedKind, Source
 
-
-@dataclass
-class _PlainDelivery:
-    kind: FeedKind
-    content: bytes
-    digest: str
-
-    def read(self) -> Batch:
-        from adapters.reading.plain import read_plain
-
-        return read_plain(self.kind, io.BytesIO(self.content))
+_SOURCES: dict[Transport, str] = {
+    "path": "local:LocalSource",
+    "http": "web:WebSource",
+    "sql": "query:QuerySource",
+    "yahoo": "yahoo:YahooSource",
+}
 
 
-@dataclass
-class _PlainFile:
-    kind: FeedKind
-    name: str
-
-    def fetch(self) -> _PlainDelivery:
-        try:
-            content = Path(self.name).read_bytes()
-        except OSError as error:
-            raise InputError(f"{self.name}: {error.strerror}") from None
-        return _PlainDelivery(self.kind, content, hashlib.sha256(content).hexdigest())
+class DocumentSource(Source, Protocol):
+    def fetch(self) -> Documents | None: ...
 
 
-def open_source(kind: FeedKind, settings: SourceSettings) -> Source:
-    return _PlainFile(kind, settings.source)
+def open_source(kind: FeedKind, settings: SourceSettings) -> DocumentSource:
+    source: DocumentSource = pkgutil.resolve_name(
+        f"adapters.sources.{_SOURCES[settings.transport]}"
+    )(kind, settings)
+    return source
+
+
+def await_delivery(source: DocumentSource, seconds: float) -> Documents:
+    deadline = time.monotonic() + seconds
+    while (delivery := source.fetch()) is None:
+        if time.monotonic() > deadline:
+            raise UnavailableError(f"{source.name}: is still being written; try again when done")
+        time.sleep(0.2)
+    return delivery
 
 
 def read_batch(kind: FeedKind, settings: SourceSettings) -> Batch:
-    return _PlainFile(kind, settings.source).fetch().read()
+    """For one-off commands: waits for a file that is still being written."""
+    return await_delivery(open_source(kind, settings), settings.timeout_seconds).read()

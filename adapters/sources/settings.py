@@ -43,6 +43,8 @@ class SourceSettings(ReadOptions):
             raise ValueError("query needs a database URL (postgresql://...) as its source")
         if self.transport == "yahoo" and not self.symbols:
             raise ValueError('the yahoo source needs symbols = ["AAPL", ...]')
+        if self.transport == "yahoo" and self.basis == "raw":
+            raise ValueError('Yahoo adjusts even its close for splits; set basis = "adjusted"')
         if self.since and self.until and self.since > self.until:
             raise ValueError("since is later than until; swap them")
         return self

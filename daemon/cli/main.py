@@ -9,7 +9,7 @@ from domain.errors import SwarmfolioError
 
 # Command modules import heavy libraries inside their functions, so that `--help` is quick.
 COMMANDS: dict[str, dict[str, str]] = {
-    "Start": {},
+    "Start": {"check": "check:check"},
     "Research": {
         "optimize": "optimize:optimize",
         "compare": "compare:compare",

@@ -1,0 +1,38 @@
+"""Reads the documents of one delivery into a batch."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any
+
+from adapters.reading.actions import actions_batch, read_actions
+from adapters.reading.document import Document
+from adapters.reading.findings import Findings
+from adapters.reading.groups import groups_batch, read_groups
+from adapters.reading.id_map import IdMap
+from adapters.reading.options import ReadOptions
+from adapters.reading.prices import caps_batch, price_batch, read_caps, read_prices
+from adapters.reading.scores import read_scores, score_batch
+from domain.market.batch import Batch, FeedKind
+
+# How one file is read, and how what the files held is put together.
+_READERS: dict[FeedKind, tuple[Callable[..., Any], Callable[..., Batch]]] = {
+    "prices": (read_prices, price_batch),
+    "esg": (read_scores, score_batch),
+    "caps": (read_caps, caps_batch),
+    "actions": (read_actions, actions_batch),
+    "groups": (read_groups, groups_batch),
+}
+
+
+def read_feed(
+    kind: FeedKind, documents: Iterable[Document], options: ReadOptions, findings: Findings
+) -> Batch:
+    """The batch is sound only if `findings` has no problems afterwards."""
+    read, assemble = _READERS[kind]
+    ids, files = IdMap(options.id_map), []
+    for document in documents:
+        with findings.carrying_on():
+            files.append(read(document, options, ids, findings.about(document.name)))
+    if not files:
+        raise findings.error()
+    return replace(assemble(files, options, findings), notes=tuple(findings.notes))

@@ -1,0 +1,80 @@
+"""Rows and columns of cells, whatever format they came in."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from domain.arrays import Indices, Mask
+
+HEAD_ROWS = 60
+Column = Any  # a pyarrow.ChunkedArray
+
+
+@dataclass(frozen=True)
+class Body:
+    """Some columns of the rows below a header. `rows` counts as a spreadsheet does, from 1.
+
+    `uneven` gives the number of cells of each row that has too few, or too many with content.
+    """
+
+    columns: dict[int, Column]
+    rows: Indices
+    width: int
+    uneven: dict[int, int] = field(default_factory=dict)
+
+    def text(self, column: int, index: int) -> str:
+        cell = self.columns[column][index].as_py()
+        return "" if cell is None else str(cell).strip()
+
+    def describe_uneven(self, index: int) -> str:
+        cells = self.uneven[index]
+        cure = "quote any value that holds the separator" if cells > self.width else "complete it"
+        return f"row {self.rows[index]} has {cells} cells where {self.width} are expected; {cure}"
+
+
+class Grid(Protocol):
+    @property
+    def head(self) -> list[list[str]]:
+        """The first rows as trimmed text, all of one length."""
+
+    @property
+    def suggests_decimal_comma(self) -> bool: ...
+
+    def body(self, start: int, columns: Sequence[int]) -> Body:
+        """The rows from `head[start]` to the end of the file."""
+
+
+@dataclass(frozen=True)
+class Coded:
+    """A column as its distinct texts, so that each is parsed once."""
+
+    codes: Indices
+    texts: list[str]
+
+    @classmethod
+    def of(cls, column: Column) -> "Coded":
+        if not len(column):
+            return cls.each([])
+        encoded = pc.dictionary_encode(column, null_encoding="encode").combine_chunks()
+        texts = encoded.dictionary.cast(pa.string()).to_pylist()
+        return cls(encoded.indices.to_numpy(), [(text or "").strip() for text in texts])
+
+    @classmethod
+    def each(cls, texts: Sequence[str]) -> "Coded":
+        return cls(np.arange(len(texts)), list(texts))
+
+    def text(self, index: int) -> str:
+        return self.texts[int(self.codes[index])]
+
+    def where(self, flags: Any) -> Mask:
+        """Spreads one flag per distinct text over the column."""
+        return np.asarray(flags, dtype=bool)[self.codes]
+
+
+def squared(rows: Sequence[Sequence[str]]) -> list[list[str]]:
+    width = max(map(len, rows), default=0)
+    return [[cell.strip() for cell in row] + [""] * (width - len(row)) for row in rows]

@@ -1,0 +1,171 @@
+"""Recognises how a table of values by date and symbol is laid out."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from adapters.reading.headers import SYNONYMS, match_roles, simplified, spellings
+from adapters.reading.numerals import is_missing, is_number
+from adapters.reading.spellings import spell
+
+Shape = Literal["long", "one symbol", "wide", "dates across"]
+Head = list[list[str]]
+
+_KEYS = ("published", "date", "symbol", "currency")
+_FIELDS = {"open", "high", "volume", "weight", "quantity"}.union(
+    *(SYNONYMS[role] for role in ("adjusted", "price", "score", "cap"))
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`keys` and `values` give columns by role; `titles` the symbol or date above a column."""
+
+    shape: Shape
+    header: int
+    keys: dict[str, list[int]]
+    values: dict[str, list[int]]
+    titles: dict[int, str] = field(default_factory=dict)
+    names_field: bool = True
+
+
+@dataclass(frozen=True)
+class Recogniser:
+    """`main` are the roles of which one must be present; `extra` may come with it."""
+
+    main: tuple[str, ...]
+    extra: tuple[str, ...]
+    chosen: Mapping[str, str]
+
+    @property
+    def roles(self) -> tuple[str, ...]:
+        return (*_KEYS, *self.main, *self.extra)
+
+    def __call__(self, head: Head) -> Layout | None:
+        for row, names in enumerate(head):
+            if sum(map(bool, names)) < 2:
+                continue
+            found = self._roles(head, row)
+            if layout := self._long(row, found) or self._across(head, row, found):
+                return layout
+            for column in found.get("date", found.get("published", []))[:1]:
+                if _dated_row(head, column, range(row + 1, row + 6), loosely=True):
+                    return self._down(head, row, column)
+        return self._unlabelled(head)
+
+    def _roles(self, head: Head, row: int) -> dict[str, list[int]]:
+        found = match_roles(head[row], self.roles, self.chosen)
+        # ID and CODE above prices are tickers.
+        if "symbol" in found and "symbol" not in self.chosen and not found.keys() & set(self.main):
+            column = found["symbol"][0]
+            below = [cells[column] for cells in head[row + 1 :] if not is_missing(cells[column])]
+            priced = "date" in found and all(map(is_number, below))
+            if _like_ticker(head[row][column]) and priced:
+                del found["symbol"]
+        return found
+
+    def _split(self, found: dict[str, list[int]]) -> tuple[dict[str, list[int]], ...]:
+        keys = {role: columns for role, columns in found.items() if role in _KEYS}
+        return keys, {role: columns for role, columns in found.items() if role not in _KEYS}
+
+    def _long(self, row: int, found: dict[str, list[int]]) -> Layout | None:
+        keys, values = self._split(found)
+        if "symbol" in keys and values.keys() & set(self.main):
+            return Layout("long", row, keys, values)
+        return None
+
+    def _across(self, head: Head, row: int, found: dict[str, list[int]]) -> Layout | None:
+        names = head[row]
+        if not any(spell(name) for name in [name for name in names if name][-8:] + names[:8]):
+            return None
+        dated = [column for column, name in enumerate(names) if spell(name)]
+        below = [cells for cells in head[row + 1 : row + 12] if any(cells)]
+        labels = sorted(set(range(len(names))) - set(dated))
+        labels = [column for column in labels if any(cells[column] for cells in below)]
+        if not labels or not below or (len(dated) < len(labels) and "symbol" not in found):
+            return None
+        symbol = found.get("symbol", labels[:1])
+        if any(simplified(cell) in SYNONYMS["date"] for cell in below[0] if not _like_ticker(cell)):
+            return None
+        if "symbol" not in found and (len(dated) < 2 or _dated_row(head, 0, range(row), False)):
+            return None
+        # A heading that starts with a digit among the dates is a misspelt date: report it.
+        dated += [c for c in labels if names[c][:1].isdigit() or (c > dated[0] and not names[c])]
+        keys = {"symbol": symbol} | {role: found[role] for role in ["currency"] if role in found}
+        titles = {column: names[column] for column in sorted(dated) if column not in symbol}
+        return Layout("dates across", row, keys, {self.main[0]: list(titles)}, titles, False)
+
+    def _unlabelled(self, head: Head) -> Layout | None:
+        """Dates down the first column, under any heading or none."""
+        column = next((c for c in range(len(head[0])) if any(row[c] for row in head)), 0)
+        rows = range(1, len(head))
+        first = head[0] and _dated_row(head, column, rows, loosely=False)
+        if not first or "date" in self.chosen:
+            return None
+
+        def suitability(row: int) -> tuple[int, bool, int]:
+            label = simplified(head[row][column])
+            return sum(map(bool, head[row][column + 1 :])), label != "currency", row
+
+        row = max(range(first), key=suitability)
+        return None if spell(head[row][column]) else self._down(head, row, column)
+
+    def _down(self, head: Head, row: int, date_column: int) -> Layout | None:
+        if stacked := self._stacked(head, row, date_column):
+            return stacked
+        names = ["" if column == date_column else name for column, name in enumerate(head[row])]
+        keys, values = self._split(self._roles([*head[:row], names, *head[row + 1 :]], row))
+        labelled = match_roles(head[row], ["published"], self.chosen) == {
+            "published": [date_column]
+        }
+        keys["published" if labelled else "date"] = [date_column]
+        if values.keys() & set(self.main):
+            return Layout("long" if "symbol" in keys else "one symbol", row, keys, values)
+        fields = [name for name in names if spellings(name) & _FIELDS and not _like_ticker(name)]
+        named = "symbol" in self._roles(head, row) and keys.get("symbol")
+        if named or fields or self.chosen.keys() & {"symbol", *self.main}:
+            return None
+        titles = {column: name for column, name in enumerate(names) if column != date_column}
+        keys = {"date": [date_column]}
+        return Layout("wide", row, keys, {self.main[0]: list(titles)}, titles, False)
+
+    def _stacked(self, head: Head, row: int, date_column: int) -> Layout | None:
+        """A row of fields and a row of symbols, as yfinance and Bloomberg write them."""
+        first = _dated_row(head, date_column, range(row + 1, row + 6), loosely=True) or row + 1
+        filled = [r for r in range(max(row - 2, 0), first) if any(head[r][date_column + 1 :])][-2:]
+        for field_row, symbol_row in (filled, filled[::-1]) if len(filled) == 2 else ():
+            fields, symbols = (_spread(head[r], date_column) for r in (field_row, symbol_row))
+            found = match_roles(fields, (*self.main, *self.extra), self.chosen)
+            main = [columns for role, columns in found.items() if role in self.main]
+            corner = simplified(head[symbol_row][date_column])
+            repeated = len(set(filter(None, head[symbol_row]))) == 1 and all(head[symbol_row][1:])
+            if main and (len(main[0]) > 1 or corner in SYNONYMS["symbol"] or repeated):
+                titles = {
+                    column: symbols[column] for columns in found.values() for column in columns
+                }
+                if len({titles[column] for column in main[0]}) == len(main[0]):
+                    return Layout("wide", field_row, {"date": [date_column]}, found, titles)
+        return None
+
+
+def _like_ticker(name: str) -> bool:
+    return bool(re.fullmatch("[A-Z]{1,4}", name)) and name != "DATE"
+
+
+def _dated_row(head: Head, column: int, rows: range, loosely: bool) -> int | None:
+    """The first of `rows` with a date. Only `loosely` does a bare number count as one."""
+    for row in rows:
+        text = head[row][column] if row < len(head) else ""
+        if spell(text) and (loosely or not is_number(text) or len(text) == 8):
+            return row
+    return None
+
+
+def _spread(names: Sequence[str], date_column: int) -> list[str]:
+    """A merged heading covers the empty cells to its right."""
+    spread, last = [], ""
+    for column, name in enumerate(names):
+        last = "" if column == date_column else name or last
+        spread.append(last)
+    return spread

@@ -1,0 +1,24 @@
+"""How large an input may be. 10,000 symbols over 30 years are 76 million daily prices."""
+
+from domain.errors import InputError
+
+MOST = {
+    "bytes": 8 * 2**30,
+    "bytes in a workbook": 2**30,
+    "cells in a sheet": 50_000_000,
+    "rows": 250_000_000,
+    "columns": 100_001,
+    "symbols": 100_000,
+    "dates x symbols": 500_000_000,
+    "files": 100_000,
+    "records": 1_000_000,
+    "rows of uneven length": 1_000_000,
+}
+
+
+def enforce(name: str, what: str, amount: int) -> None:
+    if amount > MOST[what]:
+        raise InputError(
+            f"{name}: is over the limit of {MOST[what]:,} {what}; "
+            "leave out what is not needed, or deliver it in parts"
+        )

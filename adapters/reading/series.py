@@ -1,0 +1,173 @@
+"""Reads one file of values by date and symbol into panels."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import partial
+
+import numpy as np
+
+from adapters.reading import schemas
+from adapters.reading.cells import Cells
+from adapters.reading.columns import refuse_missing, settle
+from adapters.reading.currencies import currencies_of
+from adapters.reading.dates import Days, parse_dates
+from adapters.reading.document import Document, find_table
+from adapters.reading.findings import Findings
+from adapters.reading.grid import Body, Coded, Column, Grid
+from adapters.reading.headers import simplified
+from adapters.reading.id_map import IdMap
+from adapters.reading.identifiers import check_texts, clean, file_date, file_symbol
+from adapters.reading.layout import Layout, Recogniser
+from adapters.reading.numbers import Numbers, decimal_mark, joined, not_a_number, parse_numbers
+from adapters.reading.options import ReadOptions
+from adapters.reading.placing import data_cells, to_panel
+from adapters.reading.spellings import Form
+from domain.arrays import Mask
+from domain.market.panel import Panel
+
+
+@dataclass
+class Series:
+    """`plain` is true of the documented plain form, whose meaning is never in doubt."""
+
+    panels: dict[str, Panel]
+    form: Form
+    plain: bool
+    saved: date
+    currencies: dict[str, str] = field(default_factory=dict)
+
+
+class SeriesFile:
+    """A table whose layout is known. Each kind of feed then reads the roles that it wants."""
+
+    def __init__(
+        self,
+        document: Document,
+        recogniser: Recogniser,
+        options: ReadOptions,
+        ids: IdMap,
+        findings: Findings,
+    ) -> None:
+        self._document, self._options, self._ids, self.findings = document, options, ids, findings
+        grid, layout = find_table(document, options, findings, recogniser)
+        if layout is None:
+            dated = [] if options.as_of or "score" in recogniser.main else [("date", "published")]
+            needs = [*dated, recogniser.main]
+            refuse_missing(grid.head, recogniser.roles, needs, options.columns, findings)
+        self._grid: Grid = grid
+        self.layout: Layout = layout
+        self._names = grid.head[layout.header]
+        findings.facts["layout"] = layout.shape
+        single = layout.keys if layout.titles else layout.keys | layout.values
+        chosen = {r: n for r, n in options.columns.items() if r in single or not layout.titles}
+        self._keys = settle(self._names, single, recogniser.roles, chosen, findings)
+
+    def heading(self, role: str) -> str:
+        """Empty where the columns are named after symbols or dates."""
+        return self._names[self.layout.values[role][0]] if self.layout.names_field else ""
+
+    def read(
+        self,
+        roles: list[str],
+        judge: Callable[[Cells, Numbers], None],
+        convert: Callable[[Column], Column] = lambda column: column,
+    ) -> Series:
+        """`convert` may turn text into numbers first; `judge` validates them and may alter them."""
+        layout, options, findings = self.layout, self._options, self.findings
+        keys = [column for columns in layout.keys.values() for column in columns]
+        wanted = [column for role in roles for column in layout.values[role]]
+        body = self._grid.body(layout.header + 1, sorted({*keys, *wanted}))
+        texts = {r: convert(joined([body.columns[c] for c in layout.values[r]])) for r in roles}
+        dates, days, mark = self._dates_and_mark(body, roles[0], list(texts.values()))
+        series = Series({}, days.form, self._is_plain(roles[0], dates), self._document.saved)
+        for role in roles:
+            columns = layout.values[role]
+            headings = [layout.titles.get(column, "") for column in columns]
+            symbols = self._symbols(body, headings)
+            cells = Cells(role, layout, body, columns, headings, dates, days.values, symbols)
+            numbers = parse_numbers(texts.pop(role), mark, options.missing)
+            placed = self._placed(cells, numbers, mark, first=not series.panels)
+            judge(cells, numbers)
+            if not series.panels:
+                series.currencies = currencies_of(cells, numbers, placed, findings)
+            series.panels[role] = to_panel(cells, numbers.values, findings)
+        check_texts(series.panels[roles[0]].symbols, findings)
+        return series
+
+    def _dates_and_mark(
+        self, body: Body, role: str, texts: list[Column]
+    ) -> tuple[Coded, Days, str]:
+        """Both are tried, so that a file with two ambiguities is told of both."""
+        options, findings, days, mark = self._options, self.findings, None, None
+        with findings.carrying_on():
+            dates = self._dates(body, role)
+            days = parse_dates(dates.texts, options, findings)
+        keys = {column for columns in self.layout.keys.values() for column in columns}
+        rows = self._grid.head[self.layout.header + 1 :]
+        others = (cell for row in rows for column, cell in enumerate(row) if column not in keys)
+        usual = not self._grid.suggests_decimal_comma and not (days and days.order == "dmy")
+        with findings.carrying_on():
+            mark = decimal_mark(texts, others, usual, options, findings)
+        if days is None or mark is None:
+            raise findings.error()
+        return dates, days, mark
+
+    def _dates(self, body: Body, role: str) -> Coded:
+        if self.layout.shape == "dates across":
+            return Coded.each([self.layout.titles[column] for column in self.layout.values[role]])
+        column = self._keys.get("published", self._keys.get("date"))
+        if column is None:
+            return Coded.each([str(file_date(self._document, self._options, self.findings))])
+        return Coded.of(body.columns[column])
+
+    def _symbols(self, body: Body, headings: list[str]) -> Coded:
+        if self.layout.shape == "wide":
+            symbols = Coded.each(headings)
+        elif self.layout.shape == "one symbol":
+            symbols = Coded.each([file_symbol(self._document, self._options, self.findings)])
+        else:
+            symbols = Coded.of(body.columns[self._keys["symbol"]])
+        texts = self._ids.translate([clean(text) for text in symbols.texts], self.findings)
+        return replace(symbols, texts=texts)
+
+    def _placed(self, cells: Cells, numbers: Numbers, mark: str, *, first: bool) -> Mask:
+        """Reports what cannot be read, and blanks every value that is not data."""
+        findings, body = self.findings, cells.body
+        # The roles share their rows, so the first reports the faults of the rows for all.
+        reporter = findings if first else Findings(findings.name)
+        placed = data_cells(cells, numbers.values, numbers.unreadable, reporter)
+        if body.uneven and first:
+            blank = np.isnat(cells.days)[cells.date_codes]
+            if cells.layout.shape == "dates across" or len(cells.dates.codes) == 1:
+                blank = np.isnan(numbers.values)
+            dated = np.count_nonzero(~blank.reshape(cells.shape), axis=0) > 0
+            last = max(body.columns)
+            faulty = [i for i, n in body.uneven.items() if dated[i] and not last < n < body.width]
+            findings.each(faulty, body.describe_uneven)
+        days = cells.days
+        outside = (days < np.datetime64(self._options.since or date.min)) | (
+            days > np.datetime64(self._options.until or date.max)
+        )
+        if outside.any():
+            placed &= ~outside[cells.date_codes]
+        findings.each(
+            numbers.unreadable[placed[numbers.unreadable]],
+            lambda cell: f"{cells.describe(cell)} {not_a_number(cells.text(cell), mark)}",
+        )
+        numbers.values[~placed] = np.nan
+        return placed
+
+    def _is_plain(self, role: str, dates: Coded) -> bool:
+        names = {simplified(self._names[column]) for column in self._keys.values()}
+        iso = all(text[4:5] == "-" for text in dates.texts[:1])
+        return iso and "date" in names and names <= {"date", "symbol", "currency", role}
+
+
+def validate(schema: schemas.Schema, cells: Cells, values: np.ndarray, findings: Findings) -> None:
+    def describe(fault: str, cell: int) -> str:
+        return f"{cells.describe(cell)} {fault}"
+
+    for _, message, places in schemas.violations(schema, {"value": values}):
+        findings.each(places, partial(describe, message))
+        values[places] = np.nan

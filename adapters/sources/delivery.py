@@ -1,0 +1,52 @@
+"""Content that a source has fetched, parsed only when someone asks."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from adapters.reading.findings import Findings
+from adapters.reading.options import ReadOptions
+from domain.errors import InputError
+from domain.market.batch import Batch, FeedKind
+
+if TYPE_CHECKING:
+    from adapters.reading.document import Document
+
+
+@dataclass(frozen=True)
+class Documents:
+    kind: FeedKind
+    name: str
+    options: ReadOptions
+    content_digest: str
+    load: Callable[[], Iterable[Document]]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def digest(self) -> str:
+        """Leaves out where the content came from, so that moving a file changes nothing."""
+        deciding = set(ReadOptions.model_fields) - {"id_map", "lag_months"}
+        settings = self.options.model_dump_json(include=deciding, exclude_defaults=True)
+        digest = hashlib.sha256(f"{self.kind} {self.content_digest} {settings}".encode())
+        if path := self.options.id_map:
+            try:
+                digest.update(path.read_bytes())
+            except OSError as error:
+                raise InputError(f"{path}: {error.strerror}; check id_map") from None
+        return digest.hexdigest()
+
+    def read(self) -> Batch:
+        findings = Findings(self.name)
+        batch = self.inspect(findings)
+        findings.raise_problems()
+        return batch
+
+    def inspect(self, findings: Findings) -> Batch:
+        """Reads as far as it can, and leaves the problems in `findings`."""
+        from adapters.reading.feeds import read_feed
+
+        findings.notes += self.notes
+        return read_feed(self.kind, self.load(), self.options, findings)

@@ -1,0 +1,100 @@
+"""`swarmfolio check`: how a file is read, what it covers and all that is wrong with it."""
+
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from daemon.assignments import parse_assignments
+from daemon.cli.common import JsonOption, console, print_json, print_table
+from domain.errors import InputError
+
+if TYPE_CHECKING:
+    from adapters.sources.inspection import Inspection
+
+Kind = Literal["prices", "esg", "actions", "groups", "caps", "holdings", "statement", "fills"]
+_UNRATED_SHOWN = 10
+
+
+def check(
+    file: Annotated[str, typer.Argument(help="A file, a folder or another source.")],
+    other: Annotated[
+        str | None,
+        typer.Argument(help="Ratings to match with these prices, or prices with these ratings."),
+    ] = None,
+    kind: Annotated[Kind | None, typer.Option(help="What FILE holds; guessed if left out.")] = None,
+    assignments: Annotated[
+        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A setting for FILE.")
+    ] = None,
+    other_assignments: Annotated[
+        list[str] | None,
+        typer.Option("--set-other", metavar="KEY=VALUE", help="A setting for OTHER."),
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Show how a file is read, its coverage and all its problems. Stores nothing."""
+    first = _inspect(file, kind, assignments, "--set")
+    report, problems = _report(first), list(first.findings.problems)
+    if other is not None:
+        second = _inspect(
+            other, "prices" if first.kind == "esg" else "esg", other_assignments, "--set-other"
+        )
+        problems += second.findings.problems
+        priced, rated = (second, first) if first.kind == "esg" else (first, second)
+        report |= {"other": _report(second), "ratings": _matches(priced.symbols, rated.symbols)}
+    if as_json:
+        print_json(report)
+    else:
+        _print(report)
+    if problems:
+        raise InputError("\n".join(problems))
+
+
+def _inspect(
+    source: str, kind: Kind | None, assignments: list[str] | None, flag: str
+) -> "Inspection":
+    from adapters.sources.inspection import inspect_source
+    from adapters.sources.settings import SourceSettings
+    from daemon.validation import validated
+
+    given = parse_assignments(assignments) | {"source": source}
+    return inspect_source(kind, validated(SourceSettings, given, flag))
+
+
+def _report(inspection: "Inspection") -> dict[str, Any]:
+    findings = inspection.findings
+    return {
+        "source": findings.name,
+        "kind": inspection.kind,
+        "ok": not findings.problems,
+        "read_as": {name.replace(" ", "_"): fact for name, fact in findings.facts.items()},
+        "coverage": inspection.coverage,
+        "sample": inspection.sample,
+        "notes": findings.notes,
+        "problems": findings.problems,
+    }
+
+
+def _matches(priced: frozenset[str], rated: frozenset[str]) -> dict[str, Any]:
+    return {"priced": len(priced), "rated": len(priced & rated), "unrated": sorted(priced - rated)}
+
+
+def _print(report: dict[str, Any]) -> None:
+    out = console()
+    facts = [
+        (name.replace("_", " "), ", ".join(value) if isinstance(value, list) else value)
+        for name, value in (report["read_as"] | report["coverage"]).items()
+    ]
+    print_table(report["source"], ["Read as", report["kind"]], facts)
+    if sample := report["sample"]:
+        print_table("Sample", list(sample[0]), [list(row.values()) for row in sample])
+    for note in report["notes"]:
+        out.print(f"- {note}", soft_wrap=True)
+    out.print("No problems.\n" if report["ok"] else "This would be refused.\n", style="bold")
+    if "other" in report:
+        _print(report["other"])
+        matches = report["ratings"]
+        out.print(f"{matches['rated']:,} of {matches['priced']:,} priced symbols found a rating.")
+        if unrated := matches["unrated"]:
+            more = ", ..." if len(unrated) > _UNRATED_SHOWN else ""
+            out.print(f"Unrated: {', '.join(unrated[:_UNRATED_SHOWN])}{more}")
+            out.print("If the two files use different identifiers, set id_map.")
