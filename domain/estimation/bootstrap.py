@@ -15,7 +15,7 @@ def bootstrap_scenarios(
     """`count` returns, each compounded over `horizon` resampled rows that all assets share."""
     rows = resampled_rows(len(returns), block_length, count, horizon, seed)
     growth = np.ascontiguousarray(1 + returns)
-    compounded = growth[rows[0]]
+    compounded: Matrix = growth[rows[0]]
     for step in rows[1:]:
         compounded *= growth[step]
     compounded -= 1

@@ -1,0 +1,79 @@
+"""The swarm's quality on the nine cases, and its kernels against vectorised NumPy."""
+
+import time
+
+import numpy as np
+from numba import config
+from threadpoolctl import threadpool_limits
+
+from domain.comparison.runs import run, warm_up
+from domain.optimization.solve import pose
+from tests.benchmarks.numpy_swarm import solve_in_numpy
+from tests.benchmarks.table import print_table, verdict
+from tests.shared import case_request, request_for, sharpe_cases
+
+ASSETS, DAYS, NAMES = 1229, 1000, 184
+
+
+def world_problem(objective):
+    """Simulated daily returns with a market factor and fat tails, at the thesis's World size."""
+    random = np.random.default_rng(1)
+    market = random.normal(0.0004, 0.01, (DAYS, 1)) * random.uniform(0.5, 1.5, ASSETS)
+    returns = market + random.standard_t(5, (DAYS, ASSETS)) * random.uniform(0.005, 0.02, ASSETS)
+    holdings = random.permutation(np.arange(ASSETS) < NAMES) / NAMES
+    keys = {"objective": objective, "solver": "dllso-repair", "scenarios": "bootstrap"}
+    strategy = keys | {"max_assets": NAMES, "max_weight": 0.2}
+    return pose(request_for(returns, holdings, strategy=strategy))[0]
+
+
+def kernels():
+    rows = []
+    for objective in ("sharpe", "aksr"):
+        problem = world_problem(objective)
+        warm_up(problem, "dllso-repair")
+        compiled = run(problem, "dllso-repair", problem.strategy.seed)
+        with threadpool_limits(config.NUMBA_NUM_THREADS):
+            started = time.perf_counter()
+            baseline = solve_in_numpy(problem)
+            seconds = time.perf_counter() - started
+        ratio = seconds / compiled.seconds
+        measured = compiled.objective, baseline, compiled.seconds, seconds
+        rows.append([objective, *measured, f"{ratio:.1f}x", "at least 5x", verdict(ratio >= 5)])
+    print_table(
+        f"dllso-repair, 500 particles by 1000 generations: {ASSETS} simulated assets, "
+        f"1000 scenarios, {NAMES} names, {config.NUMBA_NUM_THREADS} threads on each side",
+        ["Objective", "Value", "NumPy value", "Seconds", "NumPy seconds", "Faster", "Target", ""],
+        rows,
+    )
+
+
+def quality():
+    rows, shares = [], []
+    for case in sharpe_cases():
+        problem, _ = pose(case_request(case))
+        warm_up(problem, "allso-mut-h")
+        result = run(problem, "allso-mut-h", 1)
+        value = result.objective or 0.0
+        shares.append(value / float(case["plain_swarm"]))
+        compared = f"{shares[-1]:.1%}", f"{value / float(case['best_known']):.1%}"
+        rows.append([case["prices"], case["max_assets"], value, *compared, result.seconds])
+    if not rows:
+        print("The nine cases are skipped: ../shared/cases is absent.\n")
+        return
+    header = ["Prices", "Names", "Ratio", "Of a plain swarm", "Of the best known", "Seconds"]
+    print_table("allso-mut-h on the nine cases", header, rows)
+    feasible, mean = np.count_nonzero(shares), np.mean(shares)
+    targets = [
+        ["Feasible", "all", f"{feasible} of {len(rows)}", verdict(feasible == len(rows))],
+        ["Mean share of a plain swarm", "at least 98%", f"{mean:.1%}", verdict(mean >= 0.98)],
+    ]
+    print_table("", ["What", "Target", "Measured", ""], targets)
+
+
+def main():
+    kernels()
+    quality()
+
+
+if __name__ == "__main__":
+    main()
