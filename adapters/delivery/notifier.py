@@ -25,7 +25,8 @@ def notify(url: str, title: str, body: str, message_id: str, timeout: float) -> 
         service = _service(url)
     except InputError as error:
         raise UnavailableError(str(error)) from None
-    service.socket_connect_timeout = service.socket_read_timeout = timeout
+    # Past the deadline, these only end the abandoned attempt.
+    service.socket_connect_timeout = service.socket_read_timeout = timeout + 1
     if service.protocol in PLAIN_WEBHOOKS:
         service.headers["webhook-id"] = quote(message_id, safe=":/")
     try:
