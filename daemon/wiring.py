@@ -1,14 +1,154 @@
-"""The one place where adapters meet ports."""
+"""The one place where adapters meet ports. Each is imported when needed, for a quick start."""
 
-from adapters.sources.open import read_batch
-from daemon.settings.data import DataSettings
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import cache, partial
+from typing import TYPE_CHECKING
+
+from domain.errors import InputError
 from domain.market.data import MarketData
 
+if TYPE_CHECKING:
+    from adapters.delivery.courier import PortfolioCourier
+    from adapters.postgres.database import Database
+    from daemon.cycle import Cycle
+    from daemon.settings.data import DataSettings
+    from daemon.settings.root import Location, Settings
+    from daemon.usecases.context import Context
+    from daemon.usecases.deliver import Dispatcher
+    from domain.market.sessions import Calendar
+    from domain.ports import Archive, MarketStore
 
-def read_market(settings: DataSettings) -> MarketData:
-    """The sources as they are now, with nothing stored."""
-    data = MarketData()
+Clock = Callable[[], datetime]
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+@cache
+def calendar(name: str) -> Calendar:
+    from adapters.calendars import ExchangeCalendar
+
+    return ExchangeCalendar(name)
+
+
+def read_market(settings: DataSettings, data: MarketData | None = None) -> MarketData:
+    """The sources as they are now, laid over `data`, with nothing stored."""
+    from adapters.sources.open import read_batch
+
+    data = data or MarketData()
     for kind, feed in settings.feeds.items():
         update = data.update_from(read_batch(kind, feed), settings.prices.basis)
         data = data.after(update, data.version + 1)
     return data
+
+
+@contextmanager
+def connect(location: Location, *, create: bool = False) -> Iterator[Database]:
+    """The configured server, or else the embedded one, as it is."""
+    from adapters.postgres.database import Database
+    from adapters.postgres.embedded.server import embedded_postgres
+
+    with ExitStack() as stack:
+        if location.database_url:
+            url = location.database_url.get_secret_value()
+        elif create or (location.state_dir / "postgres").exists():
+            url = stack.enter_context(embedded_postgres(location.state_dir))
+        else:
+            raise InputError(
+                f"there are no books in {location.state_dir} yet; start `swarmfolio run`"
+            )
+        yield stack.enter_context(closing(Database(url)))
+
+
+@contextmanager
+def open_database(location: Location, *, create: bool = False) -> Iterator[Database]:
+    """Connected, and at this release's schema."""
+    from adapters.postgres.schema import migrate
+
+    with connect(location, create=create) as database:
+        migrate(database)
+        yield database
+
+
+@dataclass(frozen=True)
+class Stores:
+    context: Context
+    archive: Archive
+    market: MarketStore
+
+
+def stores(database: Database) -> Stores:
+    from adapters.postgres.archive import PostgresArchive
+    from adapters.postgres.books import PostgresBooks
+    from adapters.postgres.market import PostgresMarket
+    from daemon.usecases.context import Context
+
+    context = Context(PostgresBooks(database), calendar)
+    return Stores(context, PostgresArchive(database), PostgresMarket(database))
+
+
+def couriers(settings: Settings) -> dict[str, PortfolioCourier]:
+    from adapters.delivery.courier import PortfolioCourier
+
+    return {
+        name: PortfolioCourier(
+            name,
+            own.currency,
+            settings.state_dir / "orders" / name,
+            settings.delivery_timeout_seconds,
+            [url.get_secret_value() for url in own.alerts.notify],
+            [url.get_secret_value() for url in own.orders.notify],
+            own.orders.webhook.get_secret_value() if own.orders.webhook else None,
+            own.orders.webhook_secret.get_secret_value() if own.orders.webhook_secret else "",
+        )
+        for name, own in settings.portfolios.items()
+    }
+
+
+def check_portfolios(settings: Settings) -> None:
+    """What only an adapter can tell about the settings, checked before anything is touched."""
+    for name, courier in couriers(settings).items():
+        try:
+            calendar(settings.portfolios[name].calendar)
+            courier.check()
+        except InputError as error:
+            raise InputError(f"portfolios.{name}: {error}") from None
+
+
+def dispatcher(settings: Settings, database: Database, clock: Clock = now) -> Dispatcher:
+    from adapters.postgres.outbox import PostgresOutbox
+    from daemon.usecases.deliver import Dispatcher
+
+    own = stores(database)
+    return Dispatcher(own.context, own.archive, PostgresOutbox(database), couriers(settings), clock)
+
+
+@contextmanager
+def open_cycle(settings: Settings, database: Database, clock: Clock = now) -> Iterator[Cycle]:
+    from adapters.executors.local import LocalSolver
+    from adapters.postgres.embedded.server import ensure_running
+    from adapters.sources.open import open_source
+    from daemon.cycle import Cycle
+    from daemon.usecases.ingest import Feed
+
+    own, basis = stores(database), settings.data.prices.basis
+    feeds = [
+        Feed(kind, open_source(kind, feed), basis) for kind, feed in settings.data.feeds.items()
+    ]
+    with closing(LocalSolver()) as solver:
+        yield Cycle(
+            own.context,
+            own.market,
+            feeds,
+            solver,
+            dispatcher(settings, database, clock),
+            settings.mandates(),
+            clock,
+            None if settings.database_url else partial(ensure_running, settings.state_dir),
+        )

@@ -36,3 +36,10 @@ def receiver():
     server = Receiver()
     yield server
     server.down()
+
+
+@pytest.fixture
+def desk(tmp_path, database_url):
+    from tests.desk import Desk
+
+    return Desk(tmp_path, database_url)

@@ -63,3 +63,7 @@ def date_option(flag: str, text: str) -> Any:
 
 def shown(value: object, spec: str) -> str:
     return "-" if value is None else format(value, spec)
+
+
+def money(value: object) -> str:
+    return shown(value, ",.2f")

@@ -5,11 +5,41 @@ import sys
 
 import typer
 
+from daemon.kernel_cache import choose_kernel_cache
 from domain.errors import SwarmfolioError
 
 # Command modules import heavy libraries inside their functions, so that `--help` is quick.
 COMMANDS: dict[str, dict[str, str]] = {
-    "Start": {"check": "check:check"},
+    "Start": {
+        "demo": "demo:demo",
+        "init": "init:init",
+        "check": "check:check",
+        "run": "run:run",
+        "status": "status:status",
+        "orders": "orders:orders",
+        "dry-run": "orders:dry_run",
+    },
+    "Trade": {
+        "approve": "approval:approve",
+        "reject": "approval:reject",
+        "cancel": "approval:cancel",
+        "fills": "settle:fills",
+        "fill": "settle:fill",
+        "reconcile": "settle:reconcile",
+        "resolve": "settle:resolve",
+        "deposit": "flows:deposit",
+        "withdraw": "flows:withdraw",
+        "pause": "control:pause",
+        "resume": "control:resume",
+        "skip": "control:skip",
+        "review": "review:review",
+    },
+    "Audit": {
+        "sql": "sql:sql",
+        "verify": "audit:verify",
+        "replay": "audit:replay",
+        "explain": "audit:explain",
+    },
     "Research": {
         "optimize": "optimize:optimize",
         "compare": "compare:compare",
@@ -35,8 +65,11 @@ def build_app(only: str | None = None) -> typer.Typer:
 
 
 def main() -> None:
+    choose_kernel_cache()
     try:
         build_app(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="swarmfolio")
-    except SwarmfolioError as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(error.exit_code)
+    except (SwarmfolioError, OSError) as error:
+        from adapters.secrets import redact
+
+        print(f"error: {redact(str(error))}", file=sys.stderr)
+        sys.exit(error.exit_code if isinstance(error, SwarmfolioError) else 1)

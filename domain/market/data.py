@@ -13,6 +13,7 @@ from domain.market.batch import Batch, Label, Series
 from domain.market.panel import Panel
 from domain.market.rules import Basis
 
+Ruling = Literal["accept", "split", "scale"]
 ActionKey = tuple[date, str, ActionKind]
 _SAME = 1e-3  # Vendors round restated prices, so one factor shows as slightly different ratios.
 
@@ -23,7 +24,7 @@ class Review:
 
     symbol: str
     date: date
-    ruling: Literal["accept", "split", "scale"]
+    ruling: Ruling
     value: Decimal | None
     actor: str
     reason: str

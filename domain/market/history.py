@@ -20,11 +20,11 @@ from domain.market.window import take_window
 
 @dataclass(frozen=True)
 class Quote:
-    """A close, the total-return index beside it, and the close before it."""
+    """A close, its value on the configured basis, and the close before it."""
 
     date: date
     price: float
-    index: float
+    adjusted: float
     prior: float | None
 
 

@@ -1,7 +1,7 @@
 """Price moves that look like an unreported split or a change of units."""
 
+import datetime as dt
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 
@@ -27,12 +27,12 @@ class Jump:
     """`cleared` is the date on which the price came back, which shows it to be a bad tick."""
 
     symbol: str
-    date: date
+    date: dt.date
     ratio: float
     looks_like: str
-    cleared: date | None = None
+    cleared: dt.date | None = None
 
-    def is_open(self, day: date) -> bool:
+    def is_open(self, day: dt.date) -> bool:
         return self.date <= day and (self.cleared is None or day < self.cleared)
 
 
@@ -79,7 +79,7 @@ def _suspicion(ratios: Vector, column: int, basis: Basis, quick: bool) -> str | 
     return "a split of 3:2" if sharp and abs(ratio * 1.5 - 1) < 0.03 else None
 
 
-def _return_date(index: Panel, row: int, column: int, level: float) -> date | None:
+def _return_date(index: Panel, row: int, column: int, level: float) -> dt.date | None:
     later = slice(row + 1, row + 1 + _SPIKE_ROWS)
     back = np.abs(index.values[later, column] / level - 1) < 0.15
     return index.dates[later][back.argmax()].item() if back.any() else None

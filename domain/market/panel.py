@@ -42,5 +42,5 @@ class Panel:
         _, to_rows, from_rows = np.intersect1d(dates, self.dates, True, return_indices=True)
         to_columns = [index for index, symbol in enumerate(symbols) if symbol in self.column]
         from_columns = [self.column[symbols[index]] for index in to_columns]
-        values[np.ix_(to_rows, to_columns)] = self.values[np.ix_(from_rows, from_columns)]
+        values[to_rows[:, None], to_columns] = self.values[from_rows[:, None], from_columns]
         return Panel(dates, tuple(symbols), values)

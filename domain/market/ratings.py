@@ -17,7 +17,7 @@ def add_months(dates: Dates, months: int) -> Dates:
     last_day = (month + months + 1).astype("datetime64[D]") - 1
     same_day = (month + months).astype("datetime64[D]") + (dates - month.astype("datetime64[D]"))
     was_last = (dates + 1).astype("datetime64[M]") != month
-    return np.where(was_last, last_day, np.minimum(same_day, last_day))
+    return np.asarray(np.where(was_last, last_day, np.minimum(same_day, last_day)))
 
 
 @dataclass(frozen=True, eq=False)

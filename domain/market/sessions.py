@@ -30,7 +30,7 @@ def complete_rows(prices: Panel, min_coverage: float) -> Mask:
     counts = (~np.isnan(prices.values)).sum(axis=1).tolist()
     recent = [sorted(counts[max(0, row - 5) : row]) or [0] for row in range(len(counts))]
     usual = np.array([before[(len(before) - 1) // 2] for before in recent])
-    return (np.array(counts) > 0) & (np.array(counts) >= min_coverage * usual)
+    return np.asarray(counts >= np.maximum(1, min_coverage * usual))
 
 
 def align_month_ends(

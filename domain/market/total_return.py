@@ -19,7 +19,7 @@ def total_return_index(closes: Panel, actions: Iterable[Action]) -> Panel:
     """The value of one share with its dividends reinvested at the first close from the ex-date.
 
     It is adjusted forwards, so a later action never changes an earlier value. A renamed symbol
-    inherits the history of the old one; both that and a delisted one end.
+    inherits the old one's history unless it has its own. The old one ends, as does a delisted one.
     """
     index = closes.values.copy()
     units = np.ones(len(closes.symbols))
@@ -32,7 +32,7 @@ def total_return_index(closes: Panel, actions: Iterable[Action]) -> Panel:
         row = int(np.searchsorted(closes.dates, np.datetime64(action.date)))
         if action.kind in ("rename", "delist"):
             heir = closes.column.get(action.new_symbol or "")
-            if heir is not None:
+            if heir is not None and row and np.isnan(index[row - 1, heir]):
                 index[:row, heir] = index[:row, column]
                 units[heir] = units[column]
                 index[row:, heir] = closes.values[row:, heir] * units[heir]

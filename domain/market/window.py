@@ -62,7 +62,8 @@ def take_window(
         reasons.setdefault(column, reason)
     kept = sorted(set(range(len(known.symbols))) - set(reasons), key=known.symbols.__getitem__)
     levels = _bridge_gaps(levels[:, kept])
-    listed = ~np.isnan(known.values[max(0, known.rows_through(dates[0].item()) - 1) :]).all(axis=0)
+    span = known.values[max(0, known.rows_through(dates[0].item()) - 1) :]
+    listed = np.asarray(~np.isnan(span).all(axis=0))
     return Window(
         dates[1:],
         tuple(known.symbols[column] for column in kept),

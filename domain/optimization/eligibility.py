@@ -20,7 +20,7 @@ def build_request(
     untradable: Mapping[str, str],
     free_turnover: float = 0.0,
 ) -> tuple[Request, dict[str, str]]:
-    """The request, and the reason for each asset left out. `untradable` holdings stay as they are."""
+    """The request, and the reason for each asset left out. `untradable` holdings are kept."""
     require_data(history, strategy)
     window = history.window(day, strategy.returns, strategy.window)
     column = {symbol: index for index, symbol in enumerate(window.symbols)}
@@ -34,8 +34,9 @@ def build_request(
     for index, symbol in enumerate(universe):
         if symbol in strategy.exclude:
             left_out[symbol] = "on the exclusion list"
-        elif scores is not None and filled is not None and symbol not in left_out:
-            if reason := _screened_out(scores[index], filled[index], strategy):
+        if scores is not None and filled is not None:
+            reason = _screened_out(scores[index], filled[index], strategy)
+            if reason and symbol not in left_out:
                 left_out[symbol] = reason
         if strategy.max_group_weight is not None and symbol not in groups:
             left_out.setdefault(symbol, "in no group, so max_group_weight cannot be checked")

@@ -1,0 +1,65 @@
+"""The stored past."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+
+from pydantic import TypeAdapter
+from sqlalchemy import select
+from sqlmodel import col
+
+from adapters.postgres.copying import fields_of
+from adapters.postgres.database import Database
+from adapters.postgres.loading import (
+    load_book,
+    load_entries,
+    load_mandate,
+    load_orders,
+    load_valuation,
+)
+from adapters.postgres.tables.ledger import PortfolioRow, ValuationRow
+from adapters.postgres.tables.trading import OrderRow, RebalanceRow
+from domain.books.records import Rebalance
+from domain.books.verification import Snapshot
+from domain.mandate import Mandate
+from domain.trading.orders import Order
+
+_REBALANCE = TypeAdapter(Rebalance)
+
+
+class PostgresArchive:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def portfolios(self) -> list[str]:
+        with self._database.transaction() as connection:
+            return sorted(connection.execute(select(col(PortfolioRow.name))).scalars())
+
+    def orders(self, portfolio: str, day: date | None = None) -> list[Order]:
+        with self._database.transaction() as connection:
+            return load_orders(connection, portfolio, *([col(OrderRow.date) == day] if day else []))
+
+    def rebalance(self, portfolio: str, day: date) -> Rebalance | None:
+        with self._database.transaction() as connection:
+            row = connection.execute(
+                select(RebalanceRow).filter_by(portfolio=portfolio, date=day)
+            ).first()
+        return _REBALANCE.validate_python(fields_of(Rebalance, row)) if row else None
+
+    def mandate(self, portfolio: str, version: int) -> Mandate:
+        with self._database.transaction() as connection:
+            return load_mandate(connection, portfolio, version)
+
+    @contextmanager
+    def snapshot(self, portfolio: str) -> Iterator[Snapshot]:
+        with self._database.transaction(snapshot=True) as connection:
+            row = connection.execute(select(PortfolioRow).filter_by(name=portfolio)).one()
+            dated = (
+                select(ValuationRow).filter_by(portfolio=portfolio).order_by(col(ValuationRow.date))
+            )
+            yield Snapshot(
+                load_book(connection, row),
+                load_entries(connection, portfolio),
+                (load_valuation(connection, valued) for valued in connection.execute(dated).all()),
+                load_orders(connection, portfolio),
+            )

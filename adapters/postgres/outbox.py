@@ -1,0 +1,59 @@
+"""The outbox. A claim is a row lock, which Postgres frees when its holder dies."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+
+from sqlalchemy import func, or_, select, update
+from sqlmodel import col
+
+from adapters.postgres.copying import fields_of
+from adapters.postgres.database import Database
+from adapters.postgres.tables.trading import AlertRow, MessageRow
+from adapters.secrets import redact
+from domain.books.records import Alert, Message
+from domain.ports import Parcel
+
+_PENDING = col(MessageRow.outcome) == "pending"
+
+
+class PostgresOutbox:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def due(self, now: datetime | None) -> list[tuple[int, str, str]]:
+        key, retry_at = col(MessageRow.id), col(MessageRow.retry_at)
+        waiting = select(key, col(MessageRow.portfolio), col(MessageRow.channel)).where(_PENDING)
+        if now:
+            waiting = waiting.where(or_(retry_at.is_(None), retry_at <= now))
+        with self._database.transaction() as connection:
+            return [(row[0], row[1], row[2]) for row in connection.execute(waiting.order_by(key))]
+
+    @contextmanager
+    def claim(self, message_id: int) -> Iterator[Parcel | None]:
+        own = col(MessageRow.id) == message_id
+        with self._database.transaction() as connection:
+            unclaimed = select(MessageRow).where(own, _PENDING).with_for_update(skip_locked=True)
+            row = connection.execute(unclaimed).first()
+            if row is None:
+                yield None
+                return
+            alert = None
+            if row.channel == "alert":
+                raised = select(AlertRow).filter_by(portfolio=row.portfolio, key=row.subject)
+                alert = Alert(**fields_of(Alert, connection.execute(raised).one()))
+            message = Message(**fields_of(Message, row))
+            parcel = Parcel(row.portfolio, message, alert, row.attempts, row.sent_to or [])
+            yield parcel
+            connection.execute(
+                update(MessageRow)
+                .where(own)
+                .values(
+                    outcome=parcel.outcome,
+                    attempts=parcel.attempts,
+                    sent_to=parcel.sent_to,
+                    error=parcel.error and redact(parcel.error),
+                    retry_at=parcel.retry_at,
+                    delivered_at=func.clock_timestamp() if parcel.outcome == "delivered" else None,
+                )
+            )

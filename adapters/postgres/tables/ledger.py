@@ -1,0 +1,124 @@
+"""Portfolios, their ledgers and their valuations."""
+
+import datetime as dt
+from decimal import Decimal
+from typing import Any
+
+from sqlalchemy import CheckConstraint, ForeignKeyConstraint, Index, UniqueConstraint
+from sqlmodel import Field
+
+from adapters.postgres.tables.base import Row, finite, json, moment, number, portfolio_key, text
+
+
+class PortfolioRow(Row, table=True):
+    """Every commit moves `revision` by one, which is how two writers find out about each other."""
+
+    __tablename__ = "portfolios"
+
+    name: str = text(primary_key=True)
+    revision: int
+    seq: int
+    head: str = text()
+    mandate_version: int
+    controls: dict[str, Any] = json()
+    next_date: dt.date | None
+    waiting: str | None = text()
+    failed: bool
+
+
+class MandateRow(Row, table=True):
+    __tablename__ = "mandates"
+
+    portfolio: str = portfolio_key()
+    version: int = Field(primary_key=True)
+    effective_after: dt.date | None
+    terms: dict[str, Any] = json()
+    recorded_at: dt.datetime = moment(now=True)
+
+
+class EntryRow(Row, table=True):
+    __tablename__ = "entries"
+    __table_args__ = (
+        UniqueConstraint("portfolio", "key"),
+        ForeignKeyConstraint(["order_id"], ["books.orders.order_id"]),
+        Index(None, "portfolio", "date"),
+        finite("quantity", "price", "fee"),
+        CheckConstraint("kind <> 'trade' OR (quantity <> 0 AND price > 0)", name="trade"),
+    )
+
+    portfolio: str = portfolio_key()
+    seq: int = Field(primary_key=True)
+    key: str = text()
+    date: dt.date
+    kind: str = text()
+    symbol: str | None = text()
+    quantity: Decimal = number()
+    price: Decimal | None = number()
+    fee: Decimal = number()
+    order_id: str | None = text()
+    memo: str = text()
+    actor: str | None = text()
+    hash: str = text()
+    recorded_at: dt.datetime = moment(now=True)
+
+
+class PostingRow(Row, table=True):
+    __tablename__ = "postings"
+    __table_args__ = (
+        ForeignKeyConstraint(
+            ["portfolio", "seq"], ["books.entries.portfolio", "books.entries.seq"]
+        ),
+        finite("amount"),
+    )
+
+    portfolio: str = text(primary_key=True)
+    seq: int = Field(primary_key=True)
+    line: int = Field(primary_key=True)
+    account: str = text()
+    symbol: str | None = text()
+    amount: Decimal = number()
+
+
+class ValuationRow(Row, table=True):
+    __tablename__ = "valuations"
+    __table_args__ = (finite("cash", "wealth", "units", "growth", "peak", "drawdown"),)
+
+    portfolio: str = portfolio_key()
+    date: dt.date = Field(primary_key=True)
+    cash: Decimal = number()
+    wealth: Decimal = number()
+    units: Decimal = number()
+    growth: Decimal = number()
+    peak: Decimal = number()
+    drawdown: Decimal = number()
+    years: float
+    cagr: float | None
+    costs: Decimal = number()
+    flow: Decimal = number()
+    esg: float | None
+    esg_coverage: float | None
+    data_version: int
+    ledger_seq: int
+    hash: str = text()
+    recorded_at: dt.datetime = moment(now=True)
+
+
+class PositionRow(Row, table=True):
+    """A quantity of zero carries the price of a symbol on order."""
+
+    __tablename__ = "positions"
+    __table_args__ = (
+        ForeignKeyConstraint(
+            ["portfolio", "date"], ["books.valuations.portfolio", "books.valuations.date"]
+        ),
+        finite("quantity", "price"),
+    )
+
+    portfolio: str = text(primary_key=True)
+    date: dt.date = Field(primary_key=True)
+    symbol: str = text(primary_key=True)
+    quantity: Decimal = number()
+    price: Decimal = number()
+    price_date: dt.date
+    prior_price: Decimal | None = number()
+    flag: str | None = text()

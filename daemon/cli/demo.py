@@ -1,0 +1,87 @@
+"""`swarmfolio demo`."""
+
+import os
+import shlex
+import sys
+import tempfile
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from daemon.cli.common import console, print_table
+from domain.errors import InputError
+
+_CONFIG = """\
+# A simulated market: no company, price or score here is real.
+[data]
+prices = "prices.csv"
+esg = "esg.csv"
+groups = "sectors.csv"
+
+[portfolios.demo]
+start = {start}
+capital = 10_000_000
+
+[portfolios.demo.strategy]
+max_assets = 40
+max_group_weight = 0.25
+esg_screen = 35
+"""
+
+
+def demo(
+    folder: Annotated[
+        Path | None, typer.Option("--dir", help="An empty folder. Default: a new temporary one.")
+    ] = None,
+) -> None:
+    """Run the daemon over a simulated market, and show what it produced."""
+    from adapters.simulation import write_simulated_market
+    from daemon.cli.orders import show_orders, stored_orders
+    from daemon.cli.run import run_daemon
+    from daemon.cli.status import print_status
+    from daemon.logs import configure_logging
+    from daemon.settings.load import PREFIX, load_settings
+    from daemon.wiring import calendar, now, open_database, stores
+
+    # The demo must never reach the user's real database or notifiers.
+    for name in [name for name in os.environ if name.startswith(PREFIX)]:
+        del os.environ[name]
+    folder = _empty_folder(folder)
+    market = write_simulated_market(folder, calendar("XNYS"), now().date())
+    config = folder / "swarmfolio.toml"
+    config.write_text(_CONFIG.format(start=market.start), encoding="utf-8")
+    out = console()
+    out.print(
+        f"This market is simulated: {market.stocks} stocks with ESG scores, and one crash.\n"
+        f"The daemon rebalances a paper portfolio each month from {market.start} to {market.end}.\n"
+    )
+    configure_logging("error")
+    settings = load_settings(config)
+    with open_database(settings, create=True) as database:
+        run_daemon(settings, once=True, until=None)
+        show_orders(stored_orders(stores(database), ["demo"], None))
+        out.print("Performance (simulated)", style="bold")
+        print_status(database)
+        out.print()
+        alerts = database.rows(
+            "SELECT date, kind, message FROM audit.alerts ORDER BY date, threshold"
+        )
+        print_table("Alerts", ["Date", "Kind", "Message"], [list(row.values()) for row in alerts])
+    command, option = shlex.quote(sys.argv[0]), f"--config {shlex.quote(str(config))}"
+    out.print("Next, try:", style="bold")
+    print(f'  {command} sql "SELECT date, wealth, drawdown FROM audit.wealth" {option}')
+    print(f"  {command} verify {option}")
+    print(f"  {command} init    # to start on your own data")
+
+
+def _empty_folder(folder: Path | None) -> Path:
+    try:
+        if folder is None:
+            return Path(tempfile.mkdtemp(prefix="swarmfolio-demo-"))
+        folder.mkdir(parents=True, exist_ok=True)
+        if any(folder.iterdir()):
+            raise InputError(f"{folder} is not empty; give --dir a new folder")
+    except OSError as error:
+        raise InputError(f"the demo's folder cannot be made: {error}; give --dir another") from None
+    return folder.absolute()

@@ -1,0 +1,121 @@
+"""Takes one portfolio through every date that is due, in order."""
+
+from collections.abc import Callable, Generator, Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+
+import structlog
+
+from daemon.usecases.close_day import close_day
+from daemon.usecases.context import Context
+from daemon.usecases.rebalance import skip
+from daemon.usecases.schedule import is_stale, next_rebalance, next_step, orders_expire_at
+from domain.books.book import Book, Draft
+from domain.books.records import Alert
+from domain.errors import ConflictError
+from domain.market.data import MarketData
+from domain.market.history import History
+from domain.optimization.request import Request
+from domain.optimization.solution import Solution
+from domain.trading.settlement import expire_orders
+
+log = structlog.get_logger()
+
+
+@dataclass(frozen=True)
+class Round:
+    """What every portfolio is advanced on. `troubled` feeds have no usable latest delivery."""
+
+    data: MarketData
+    clock: Callable[[], datetime]
+    until: date | None = None
+    troubled: Mapping[str, str] = field(default_factory=dict)
+    stopping: Callable[[], bool] = lambda: False
+    on_commit: Callable[[Draft], None] = lambda draft: None
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Where a portfolio stopped. `finished` means that nothing is left up to `until`."""
+
+    next_date: date
+    waiting: str
+    finished: bool = False
+
+
+def advance(
+    context: Context, round_: Round, portfolio: str
+) -> Generator[Request, Solution, Standing]:
+    book = context.book(portfolio)
+    while True:
+        outcome = yield from _next_draft(context, round_, book)
+        if isinstance(outcome, Standing):
+            return outcome
+        try:
+            context.books.commit(outcome)
+        except ConflictError:
+            log.info("book_moved", portfolio=portfolio)
+            book = context.book(portfolio)
+        else:
+            book = outcome.book
+            round_.on_commit(outcome)
+
+
+def _next_draft(
+    context: Context, round_: Round, book: Book
+) -> Generator[Request, Solution, Draft | Standing]:
+    calendar, now = context.calendar(book.mandate.calendar), round_.clock()
+    due = next_rebalance(book, calendar)
+    if round_.stopping():
+        return Standing(due, "the daemon to start")
+    if book.mandate.is_broker and book.open_orders:
+        expiry = orders_expire_at(book, calendar, book.open_orders[0].date)
+        if now > expiry:
+            draft = Draft(book)
+            expire_orders(draft, expiry.date())
+            return draft
+    history = context.history(round_.data, book.mandate)
+    step = next_step(book, history, calendar)
+    overdue = now - calendar.close_time(step.day)
+    if round_.until and step.day > round_.until:
+        return Standing(due, f"a run that goes past {round_.until}", finished=True)
+    if overdue < timedelta(0) or step.day > now.date() + timedelta(days=1):
+        return Standing(due, f"the close of {due}")
+    stale = step.rebalances and is_stale(book, calendar, step.day, now, round_.until)
+    missing = _missing(book, history, step.day, round_.troubled, rebalances=step.rebalances)
+    if missing is None:
+        return (yield from close_day(context, book, history, step, stale=stale))
+    if stale and history.next_priced(step.day) and not history.is_priced(step.day):
+        draft = Draft(book)
+        draft.open(min(book.mandate.start, step.day))
+        skip(context, draft, history, step.day, "its prices never came")
+        return draft
+    if overdue > timedelta(hours=book.mandate.alerts.late_prices_hours):
+        text = f"the rebalance of {due} is waiting for {missing}"
+        context.books.raise_alert(book.name, Alert(f"late-data:{due}", due, "late-data", text))
+    return Standing(due, missing)
+
+
+def _missing(
+    book: Book, history: History, day: date, troubled: Mapping[str, str], *, rebalances: bool
+) -> str | None:
+    """What a date cannot go without. A trade on yesterday's ratings could not be taken back."""
+    if not history.is_priced(day):
+        if "prices" in troubled:
+            return f"the prices of {day}; {troubled['prices']}"
+        if history.data.panel("prices").through(day).dates[-1:].tolist() == [day]:
+            return f"the rest of the prices of {day} (fewer than data.min_coverage have come)"
+        if history.next_priced(day):
+            return (
+                f"the prices of {day}, though later ones have come; supply them, check calendar, "
+                "set data.month_end_tolerance_days, or use `swarmfolio skip`"
+            )
+        return f"the prices of {day}"
+    strategy = book.mandate.strategy
+    needed = {
+        "actions": True,
+        "esg": rebalances and strategy.needs_esg,
+        "groups": rebalances and strategy.needs_groups,
+    }
+    feeds = (feed for feed, is_needed in needed.items() if is_needed and feed in troubled)
+    return next((f"its {feed} data; {troubled[feed]}" for feed in feeds), None)

@@ -1,0 +1,92 @@
+"""Why a symbol was traded, kept or left out on a date."""
+
+from datetime import date
+
+import numpy as np
+
+from daemon.usecases.context import Context
+from daemon.usecases.replay import stored_rebalance
+from domain.books.records import Rebalance
+from domain.errors import InputError
+from domain.mandate import Mandate
+from domain.market.history import History
+from domain.money import plain
+from domain.options import suggest
+from domain.ports import Archive, MarketStore
+from domain.trading.orders import Order
+
+
+def explain(
+    context: Context, archive: Archive, market: MarketStore, portfolio: str, day: date, symbol: str
+) -> dict[str, str]:
+    rebalance = stored_rebalance(archive, portfolio, day)
+    mandate = archive.mandate(portfolio, rebalance.mandate_version)
+    history = context.history(market.load(rebalance.data_version), mandate)
+    holdings = rebalance.holdings
+    if symbol not in history.prices.column and not (holdings and symbol in holdings.shares):
+        near = suggest(symbol, list(history.prices.symbols))
+        hint = near if len(near) < 80 else "check its spelling"
+        raise InputError(f"'{symbol}' was not in the prices known on {day}; {hint}")
+    facts = {"Rebalance": ": ".join(filter(None, (rebalance.status, rebalance.note)))}
+    if holdings is None or rebalance.turnover_limit is None:
+        return facts
+    order = next((o for o in archive.orders(portfolio, day) if o.symbol == symbol), None)
+    before = float(holdings.values.get(symbol, 0) / holdings.investable)
+    target = rebalance.targets.get(symbol, 0.0)
+    window = history.window(day, mandate.strategy.returns, mandate.strategy.window)
+    left_out = rebalance.left_out.get(symbol, None if symbol in window.symbols else "no prices")
+    binding: dict[str, list[str]] = rebalance.details.get("binding", {})
+    ticket = (
+        order and f"{order.side} {plain(order.quantity)} at {plain(order.price)}, {order.status}"
+    )
+    return facts | {
+        "Decision": _decision(rebalance, order, left_out, before, target),
+        "Weight": f"{before:.3%} before, {target:.3%} as the target",
+        "Order": ticket or "none",
+        **_record_of(history, mandate, day, symbol),
+        "Its limits met": ", ".join(k for k, at in binding.items() if symbol in at) or "none",
+        "Portfolio limits met": ", ".join(k for k, at in binding.items() if not at) or "none",
+        "Versions": (
+            f"settings {rebalance.mandate_version}, data {rebalance.data_version}, "
+            f"code {rebalance.code_version}, solver {rebalance.solver}, seed {rebalance.seed}"
+        ),
+    }
+
+
+def _decision(
+    rebalance: Rebalance, order: Order | None, left_out: str | None, before: float, target: float
+) -> str:
+    if left_out:
+        verb = "sold" if order else "kept untraded" if before else "left out"
+        return f"{verb}: {left_out}"
+    if rebalance.status in ("held", "infeasible"):
+        return "not traded, like everything else on this date"
+    if order:
+        verb = "bought" if order.side == "buy" else "sold"
+        at_cap = order.side == "sell" and order.symbol in rebalance.details["binding"].get(
+            "max_weight", ()
+        )
+        return f"{verb}: " + (
+            "it had drifted above max_weight" if at_cap else "the solver moved its weight"
+        )
+    if abs(target - before) > 1e-9:
+        return "not traded: the change was below one lot or the minimum trade, or the cash ran out"
+    if before:
+        return "kept: the solver spent no turnover on it"
+    return "eligible, but the solver found better uses for the money within the limits"
+
+
+def _record_of(history: History, mandate: Mandate, day: date, symbol: str) -> dict[str, str]:
+    window = history.window(day, mandate.strategy.returns, mandate.strategy.window)
+    facts = {}
+    if symbol in window.symbols:
+        column = window.symbols.index(symbol)
+        mean, deviation = window.returns.mean(axis=0), window.returns.std(axis=0)
+        rank = 1 + int((mean / deviation > mean[column] / deviation[column]).sum())
+        facts["In the window"] = (
+            f"mean {mean[column]:.2%}, s.d. {deviation[column]:.2%} a period; "
+            f"ranks {rank} of {len(window.symbols)} by their ratio"
+        )
+    if not np.isnan(score := history.ratings.on(day, [symbol])[0]):
+        facts["ESG score"] = f"{score:g}"
+    return facts

@@ -1,0 +1,80 @@
+"""Makes a decision outside the daemon's run: a past one again, or the next one on trial."""
+
+from dataclasses import replace
+from datetime import date, datetime
+
+from daemon.usecases.close_day import drift
+from daemon.usecases.context import Context
+from daemon.usecases.rebalance import Decision, decide, holdings_of
+from daemon.usecases.schedule import next_rebalance
+from domain.books.book import Book
+from domain.books.records import Rebalance
+from domain.errors import InputError, SwarmfolioError
+from domain.market.data import MarketData
+from domain.market.history import History
+from domain.money import plain
+from domain.optimization.solve import solve
+from domain.ports import Archive, MarketStore
+from domain.trading.holdings import Holdings
+from domain.trading.orders import Order
+
+
+def stored_rebalance(archive: Archive, portfolio: str, day: date) -> Rebalance:
+    if rebalance := archive.rebalance(portfolio, day):
+        return rebalance
+    raise InputError(f"'{portfolio}' has no rebalance on {day}; audit.rebalances lists the dates")
+
+
+def replay(
+    context: Context, archive: Archive, market: MarketStore, portfolio: str, day: date
+) -> tuple[Rebalance, list[Order], list[str]]:
+    """The stored rebalance and orders, and how the orders differ when solved again."""
+    stored = stored_rebalance(archive, portfolio, day)
+    if stored.holdings is None:
+        return stored, [], []
+    mandate = archive.mandate(portfolio, stored.mandate_version)
+    history = context.history(market.load(stored.data_version), mandate)
+    _, again = _decide_here(context, Book(portfolio, mandate), history, day, stored.holdings)
+    orders = archive.orders(portfolio, day)
+    then, now = ({o.symbol: _ticket(o) for o in own} for own in (orders, again))
+    differences = [
+        f"{symbol}: was {then.get(symbol, 'no order')}, is {now.get(symbol, 'no order')}"
+        for symbol in sorted({*then, *now})
+        if then.get(symbol) != now.get(symbol)
+    ]
+    return stored, orders, differences
+
+
+def dry_run(context: Context, data: MarketData, book: Book, now: datetime) -> Decision:
+    """The next rebalance on its own prices, or on the latest until those have come."""
+    history = context.history(data, book.mandate)
+    due = next_rebalance(book, context.calendar(book.mandate.calendar))
+    known = history.prices.through(min(due, now.date())).dates
+    if not len(known):
+        raise InputError(f"there are no prices up to {due} to try '{book.name}' on")
+    day = known[-1].item()
+    start = min(day, book.mandate.start)
+    trial = replace(book, mandate=book.mandate.model_copy(update={"start": start}))
+    draft, marks = drift(context, trial, history, day)
+    return _decide_here(context, draft.book, history, day, holdings_of(draft.book, day, marks))
+
+
+def _decide_here(
+    context: Context, book: Book, history: History, day: date, holdings: Holdings
+) -> Decision:
+    deciding = decide(context, book, history, day, holdings)
+    try:
+        request = next(deciding)
+        try:
+            solution = solve(request)
+        except SwarmfolioError as error:
+            deciding.throw(error)
+        else:
+            deciding.send(solution)
+    except StopIteration as stop:
+        decision: Decision = stop.value
+    return decision
+
+
+def _ticket(order: Order) -> str:
+    return f"{order.side} {plain(order.quantity)} at {plain(order.price)}"

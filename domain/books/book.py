@@ -1,0 +1,135 @@
+"""A portfolio's present state, and the changes that one transaction makes to it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from datetime import date
+from decimal import Decimal
+
+from domain.books.ledger import GENESIS, Balances, Entry, cash_from, shares_from
+from domain.books.records import Alert, Event, Message, Rebalance
+from domain.books.valuation import Valuation
+from domain.mandate import Mandate
+from domain.money import ZERO
+from domain.trading.orders import Order
+
+
+@dataclass(frozen=True)
+class Withdrawal:
+    key: str
+    amount: Decimal
+    memo: str
+    actor: str | None
+
+
+@dataclass(frozen=True)
+class Controls:
+    """What people and alerts have set, and the next rebalance must heed."""
+
+    paused: str | None = None
+    breaks: dict[str, Decimal] = field(default_factory=dict)  # Shares: broker's less the books'.
+    cash_break: Decimal = ZERO
+    break_seq: int = 0  # Where the ledger stood when the breaks were found.
+    withdrawals: tuple[Withdrawal, ...] = ()  # Waiting for cash to be raised.
+    deposited: Decimal = ZERO  # Not yet invested.
+    breached: tuple[Decimal, ...] = ()  # Drawdown thresholds that have alerted and not re-armed.
+
+    @property
+    def halted(self) -> str | None:
+        if self.breaks or self.cash_break:
+            return "the books differ from the broker's statement"
+        return self.paused
+
+
+@dataclass(frozen=True)
+class Book:
+    """`pending` entries are in the ledger but in no valuation yet."""
+
+    name: str
+    mandate: Mandate
+    mandate_version: int = 1
+    revision: int = 0
+    seq: int = 0
+    head: str = GENESIS
+    valuation: Valuation | None = None
+    pending: tuple[Entry, ...] = ()
+    rebalanced: date | None = None
+    open_orders: tuple[Order, ...] = ()
+    controls: Controls = field(default_factory=Controls)
+
+    def entries_through(self, day: date) -> list[Entry]:
+        return [entry for entry in self.pending if entry.date <= day]
+
+    def balances(self, day: date = date.max) -> Balances:
+        valued = self.valuation.balances if self.valuation else Balances()
+        return valued.after(self.entries_through(day))
+
+    def free_cash(self, day: date) -> Decimal:
+        """What neither an open buy nor an entry dated later has a claim on."""
+        buys = (order for order in self.open_orders if order.side == "buy")
+        committed = sum(((order.quantity - order.filled) * order.price for order in buys), ZERO)
+        return min(self.balances(day).cash, self.balances().cash) - committed
+
+
+class Draft:
+    """Collects changes, and keeps `book` as it will be once they are all committed together."""
+
+    def __init__(self, book: Book) -> None:
+        self.base_revision = book.revision
+        self.book = replace(book, revision=book.revision + 1)
+        self.mandate: Mandate | None = None
+        self.entries: list[Entry] = []
+        self.valuation: Valuation | None = None
+        self.rebalances: list[Rebalance] = []
+        self.orders: dict[str, Order] = {}
+        self.alerts: list[Alert] = []
+        self.messages: list[Message] = []
+        self.events: list[Event] = []
+
+    def amend(self, mandate: Mandate) -> None:
+        self.mandate = mandate
+        version = self.book.mandate_version + 1
+        self.book = replace(self.book, mandate=mandate, mandate_version=version)
+
+    def open(self, day: date) -> None:
+        """Books the capital, unless that is done. Until then the fixed terms can still change."""
+        mandate = self.book.mandate
+        if self.book.seq == 0:
+            postings = cash_from("capital", mandate.capital)
+            for symbol, quantity in sorted(mandate.positions.items()):
+                postings += shares_from("capital", symbol, quantity)
+            self.post([Entry("opening", day, "opening", postings)])
+
+    def post(self, entries: Iterable[Entry]) -> None:
+        seq, head, chained = self.book.seq, self.book.head, []
+        for entry in entries:
+            seq += 1
+            head = replace(entry, seq=seq).digest(self.book.name, head)
+            chained.append(replace(entry, seq=seq, hash=head))
+        self.entries += chained
+        self.book = replace(self.book, seq=seq, head=head, pending=(*self.book.pending, *chained))
+
+    def record_valuation(self, valuation: Valuation, data_version: int) -> None:
+        book, valuation = self.book, replace(valuation, data_version=data_version)
+        digest = valuation.digest(book.head, book.valuation.hash if book.valuation else GENESIS)
+        self.valuation = replace(valuation, ledger_seq=book.seq, hash=digest)
+        later = tuple(entry for entry in book.pending if entry.date > valuation.date)
+        self.book = replace(book, valuation=self.valuation, pending=later)
+
+    def record_rebalance(self, rebalance: Rebalance) -> None:
+        self.rebalances.append(rebalance)
+        self.book = replace(self.book, rebalanced=rebalance.date)
+
+    def put_orders(self, orders: Iterable[Order]) -> None:
+        """Adds new orders, and replaces known ones with their new state."""
+        changed = {order.order_id: order for order in orders}
+        self.orders |= changed
+        current = {order.order_id: order for order in self.book.open_orders} | changed
+        still_open = tuple(order for order in current.values() if order.is_open)
+        self.book = replace(self.book, open_orders=still_open)
+
+    def set_controls(self, controls: Controls) -> None:
+        self.book = replace(self.book, controls=controls)
+
+    def alert(self, alert: Alert) -> None:
+        self.alerts.append(alert)
+        self.messages.append(Message("alert", alert.key))

@@ -1,0 +1,133 @@
+"""Wealth on a date, with the drawdown and growth that deposits and withdrawals do not move."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, dataclass, replace
+from datetime import date
+from decimal import Decimal
+
+from domain.books.ledger import Balances, Entry, chain_hash
+from domain.market.sessions import Calendar, month_end_of
+from domain.money import ZERO, amount
+
+_FINE = Decimal("1e-12")
+
+
+@dataclass(frozen=True)
+class Mark:
+    """The price at which a symbol is carried. With a `flag` it may not be traded.
+
+    `prior` is the close before it as then known: if that changes too, history was restated.
+    """
+
+    price: Decimal
+    date: date
+    prior: Decimal | None = None
+    flag: str | None = None
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """Covers the entries up to `ledger_seq` that are dated `date` or earlier.
+
+    Like a fund, the portfolio issues `units` for deposits and redeems them for withdrawals.
+    `growth` is wealth per unit, and starts at 1. `costs` and `flow` are since the last valuation.
+    `marks` cover the holdings, and symbols with open orders.
+    """
+
+    date: date
+    balances: Balances
+    marks: Mapping[str, Mark]
+    wealth: Decimal
+    units: Decimal
+    growth: Decimal
+    peak: Decimal
+    drawdown: Decimal
+    years: float
+    cagr: float | None
+    costs: Decimal
+    flow: Decimal
+    esg: float | None = None
+    esg_coverage: float | None = None
+    data_version: int = 0
+    ledger_seq: int = 0
+    hash: str = ""
+
+    def value_of(self, symbol: str) -> Decimal:
+        return amount(self.balances.shares.get(symbol, ZERO) * self.marks[symbol].price)
+
+    def digest(self, ledger_hash: str, previous: str) -> str:
+        marks = [[symbol, *astuple(self.marks[symbol])] for symbol in sorted(self.marks)]
+        figures = [self.date, self.wealth, self.esg, self.esg_coverage, self.data_version]
+        return chain_hash([previous, ledger_hash, *figures, marks])
+
+    def with_scores(self, scores: Mapping[str, float]) -> "Valuation":
+        """The mean score of the rated holdings, and their share of all holdings."""
+        values = {symbol: float(self.value_of(symbol)) for symbol in self.balances.shares}
+        rated = {s: value for s, value in values.items() if not math.isnan(scores[s])}
+        invested, covered = sum(values.values()), sum(rated.values())
+        if not covered:
+            return replace(self, esg_coverage=0.0 if invested else None)
+        score = sum(value * scores[symbol] for symbol, value in rated.items()) / covered
+        return replace(self, esg=round(score, 8), esg_coverage=round(covered / invested, 10))
+
+
+def wealth_of(balances: Balances, marks: Mapping[str, Mark]) -> Decimal:
+    values = (amount(held * marks[symbol].price) for symbol, held in balances.shares.items())
+    return sum(values, balances.cash)
+
+
+def value(
+    day: date,
+    previous: Valuation | None,
+    entries: Sequence[Entry],
+    marks: Mapping[str, Mark],
+    calendar: Calendar,
+) -> Valuation:
+    """Values `previous` plus `entries`. Flows count at the close, before that day's fees."""
+    balances = (previous.balances if previous else Balances()).after(entries)
+    wealth = wealth_of(balances, marks)
+    flow = sum((entry.cash for entry in entries if entry.kind == "flow"), ZERO)
+    if previous is None:
+        opening = Balances().after(entry for entry in entries if entry.kind == "opening")
+        units, growth, peak, years = wealth_of(opening, marks) + flow, Decimal(1), Decimal(1), 0.0
+    else:
+        units, growth, peak = previous.units, previous.growth, previous.peak
+        months = _month_count(calendar, day) - _month_count(calendar, previous.date)
+        years = previous.years + months / 12
+        if flow:
+            before_fees = wealth + sum(entry.fee for entry in entries if entry.date == day)
+            if units > 0 and before_fees > flow:
+                growth = (before_fees - flow) / units
+            units = (before_fees / growth).quantize(_FINE) if growth > 0 else units
+    if units > 0:
+        growth = wealth / units
+    growth = growth.quantize(_FINE)
+    peak = max(peak, growth)
+    return Valuation(
+        date=day,
+        balances=balances,
+        marks=marks,
+        wealth=wealth,
+        units=units,
+        growth=growth,
+        peak=peak,
+        drawdown=(growth / peak - 1).quantize(_FINE),
+        years=years,
+        cagr=_annualised(float(growth), years),
+        costs=sum((entry.fee for entry in entries), ZERO),
+        flow=flow,
+    )
+
+
+def _month_count(calendar: Calendar, day: date) -> float:
+    """Whole at each month's last trading day, so that a month is exactly a twelfth of a year."""
+    return day.year * 12 + day.month + min(1.0, day.day / month_end_of(calendar, day).day)
+
+
+def _annualised(growth: float, years: float) -> float | None:
+    if years <= 0:
+        return None
+    if growth <= 0:
+        return -1.0
+    return math.expm1(min(math.log(growth) / years, 700))

@@ -1,0 +1,124 @@
+"""What the use cases need from the outside. Sources and calendars are with the market data."""
+
+from collections.abc import Collection, Sequence
+from concurrent.futures import Future
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Protocol
+
+from domain.books.book import Book, Draft
+from domain.books.ledger import Entry
+from domain.books.records import Alert, Message, Rebalance
+from domain.books.verification import Snapshot
+from domain.mandate import Mandate
+from domain.market.batch import FeedKind
+from domain.market.data import MarketData, Update
+from domain.optimization.request import Request
+from domain.optimization.solution import Solution
+from domain.trading.orders import Order
+
+
+class Books(Protocol):
+    """All that advancing a portfolio needs, so a backtest implements no more."""
+
+    def load(self, portfolio: str) -> Book | None: ...
+
+    def create(self, book: Book) -> None:
+        """Does nothing if the portfolio exists."""
+
+    def commit(self, draft: Draft) -> None:
+        """All or nothing. Raises `ConflictError` if the book moved since the draft began."""
+
+    def entries(
+        self,
+        portfolio: str,
+        *,
+        symbols: Collection[str] | None = None,
+        keys: Collection[str] | None = None,
+    ) -> list[Entry]:
+        """In the order of the chain."""
+
+    def raise_alert(self, portfolio: str, alert: Alert) -> None:
+        """For an alert that no change to the book goes with."""
+
+    def note_progress(self, portfolio: str, next_date: date, waiting: str, failed: bool) -> None:
+        """What `status` shows."""
+
+
+class Archive(Protocol):
+    """The past, for settlement and audit."""
+
+    def portfolios(self) -> list[str]: ...
+
+    def orders(self, portfolio: str, day: date | None = None) -> list[Order]: ...
+
+    def snapshot(self, portfolio: str) -> AbstractContextManager[Snapshot]: ...
+
+    def rebalance(self, portfolio: str, day: date) -> Rebalance | None: ...
+
+    def mandate(self, portfolio: str, version: int) -> Mandate: ...
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """What became of a delivery. With a `refusal`, none of it was stored."""
+
+    feed: str
+    source: str
+    digest: str
+    refusal: str | None = None
+    notes: tuple[str, ...] = ()
+
+
+class MarketStore(Protocol):
+    def load(self, version: int | None = None) -> MarketData: ...
+
+    def last_receipt(self, feed: FeedKind) -> Receipt | None: ...
+
+    def save(self, receipt: Receipt, update: Update, based_on: int) -> None:
+        """Adds the next version. Raises `ConflictError` if `based_on` is no longer the latest."""
+
+    def refuse(self, receipt: Receipt) -> None: ...
+
+
+class Solver(Protocol):
+    """Runs `domain.optimization.solve.solve`, here or elsewhere."""
+
+    @property
+    def capacity(self) -> int:
+        """How many solves are worth having under way at once."""
+
+    def submit(self, request: Request) -> Future[Solution]: ...
+
+
+@dataclass
+class Parcel:
+    """A claimed message. Whoever sends it notes the outcome here, and that is stored on release."""
+
+    portfolio: str
+    message: Message
+    alert: Alert | None
+    attempts: int
+    sent_to: list[str]
+    outcome: str = "pending"  # or "delivered", "unneeded" or "expired"
+    error: str | None = None
+    retry_at: datetime | None = None
+
+
+class Outbox(Protocol):
+    def due(self, now: datetime | None) -> list[tuple[int, str, str]]:
+        """The id, portfolio and channel of messages due by `now`, or of all; oldest first."""
+
+    def claim(self, message_id: int) -> AbstractContextManager[Parcel | None]:
+        """None if it is done, or another process has it. A claim ends with its process."""
+
+
+class Courier(Protocol):
+    """Sends one portfolio's messages. A target is an opaque name that holds no secret."""
+
+    def targets(self, channel: str) -> Sequence[str]: ...
+
+    def send_alert(self, target: str, alert: Alert) -> None: ...
+
+    def send_orders(self, target: str, message: Message, orders: Sequence[Order]) -> None: ...

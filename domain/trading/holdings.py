@@ -1,0 +1,42 @@
+"""The book as a rebalance sees it."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from domain.money import ZERO, amount
+
+
+@dataclass(frozen=True)
+class Holdings:
+    """`reserve` is cash to raise for withdrawals; `deposited` is new money not yet invested."""
+
+    cash: Decimal
+    shares: dict[str, Decimal]
+    prices: dict[str, Decimal]
+    untradable: dict[str, str] = field(default_factory=dict)
+    reserve: Decimal = ZERO
+    deposited: Decimal = ZERO
+
+    @property
+    def values(self) -> dict[str, Decimal]:
+        return {symbol: amount(held * self.prices[symbol]) for symbol, held in self.shares.items()}
+
+    @property
+    def investable(self) -> Decimal:
+        """Wealth before fees, less what is to be paid out: the base of every weight."""
+        return sum(self.values.values(), self.cash - self.reserve)
+
+    @property
+    def shortfall(self) -> Decimal:
+        return max(ZERO, self.reserve - self.cash)
+
+    @property
+    def free_turnover(self) -> float:
+        return float(max(ZERO, min(self.deposited, self.cash - self.reserve)) / self.investable)
+
+    def weights(self, fixed: frozenset[str]) -> dict[str, float]:
+        """Drifted weights, after the holdings not `fixed` have shrunk alike to fund a shortfall."""
+        values, base = self.values, self.investable
+        tradable = sum((value for symbol, value in values.items() if symbol not in fixed), ZERO)
+        kept = max(ZERO, 1 - self.shortfall / tradable) if tradable else ZERO
+        return {s: float(v * (1 if s in fixed else kept) / base) for s, v in values.items()}

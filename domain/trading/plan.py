@@ -1,0 +1,84 @@
+"""A rebalance as a pure function of the holdings, the mandate and history up to its date."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+
+from domain.errors import InfeasibleError, InputError
+from domain.mandate import Mandate
+from domain.market.history import History
+from domain.money import ZERO, to_price
+from domain.optimization.eligibility import build_request
+from domain.optimization.request import Request
+from domain.optimization.solution import Solution
+from domain.trading.checker import order_violations
+from domain.trading.holdings import Holdings
+from domain.trading.orders import Order, order_id
+from domain.trading.sizing import size_trades
+
+
+@dataclass(frozen=True)
+class Plan:
+    solution: Solution
+    orders: tuple[Order, ...]
+    turnover: float
+
+
+def request_for(
+    history: History, day: date, mandate: Mandate, holdings: Holdings
+) -> tuple[Request, dict[str, str]]:
+    if holdings.investable <= 0:
+        raise InfeasibleError("there is no wealth left to invest; deposit some")
+    strategy = mandate.strategy
+    for symbol, currency in history.data.labels.get("currency", {}).items():
+        if currency != mandate.currency and (
+            symbol in holdings.shares or symbol not in strategy.exclude
+        ):
+            raise InputError(
+                f"{symbol} is priced in {currency} and the portfolio is in {mandate.currency}; "
+                "nothing is converted, so supply converted prices or put it in strategy.exclude"
+            )
+    in_review = history.window(day, strategy.returns, strategy.window).in_review
+    weights = holdings.weights(in_review.union(holdings.untradable, strategy.do_not_trade))
+    return build_request(
+        history, day, strategy, weights, holdings.untradable, holdings.free_turnover
+    )
+
+
+def plan_orders(
+    portfolio: str,
+    history: History,
+    day: date,
+    mandate: Mandate,
+    holdings: Holdings,
+    solution: Solution,
+) -> Plan:
+    prices = dict(holdings.prices)
+    for symbol in solution.targets.keys() - prices.keys():
+        if quote := history.quote(symbol, day, tradable=mandate.is_broker):
+            prices[symbol] = to_price(quote.price)
+    trades: dict[str, Decimal] = {}
+    if solution.tradable:
+        trades = size_trades(solution, holdings, prices, mandate)
+        if broken := order_violations(trades, solution, holdings, prices, mandate):
+            note = (
+                f"rounded to lots, the orders would break a limit ({', '.join(broken)}), so "
+                "nothing is traded; allow fractions, a lower min_trade or more turnover"
+            )
+            trades, solution = {}, replace(solution, status="infeasible", note=note)
+    sells_first = sorted(trades.items(), key=lambda item: (item[1] > 0, item[0]))
+    orders = tuple(
+        Order(
+            order_id(portfolio, day, symbol),
+            day,
+            line,
+            symbol,
+            "buy" if trade > 0 else "sell",
+            abs(trade),
+            prices[symbol],
+        )
+        for line, (symbol, trade) in enumerate(sells_first, start=1)
+    )
+    traded = sum((order.quantity * order.price for order in orders), ZERO)
+    turnover = max(ZERO, traded - holdings.shortfall) / holdings.investable
+    return Plan(solution, orders, float(turnover))
