@@ -1,0 +1,1 @@
+"""Least variance or CVaR, and the mean-risk-ESG surface."""

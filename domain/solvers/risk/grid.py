@@ -1,0 +1,44 @@
+"""The epsilon-constraint grid: least risk at each level of ESG score and of mean return."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from domain.arrays import Vector
+from domain.solvers.risk.linear import LinearProgram
+from domain.solvers.risk.names import RiskModel
+from domain.solvers.risk.polytope import Floors
+
+
+def relaxed_grid(model: RiskModel, esg: Vector) -> Iterator[tuple[Floors, Vector]]:
+    """Each point's floors and portfolio, under every limit but cardinality and buy-in.
+
+    ESG levels run from the safest portfolio's to the highest; at each, returns run from the safest
+    portfolio's to the highest.
+    """
+    mean, options = model.problem.estimates.mean, model.problem.strategy.frontier
+    box = model.box(model.anything)
+    richest = LinearProgram(model.polytope, -mean / max(np.abs(mean).max(), 1e-12))
+    greenest = LinearProgram(model.polytope, -esg).solve(*box, Floors()).weights
+    safest = model.solve(model.anything, Floors()).weights
+    if safest is None or greenest is None:
+        return
+    levels = _levels(esg @ safest, esg @ greenest, options.esg_levels)
+    # All the safest points come first: each is near the last, and so a cheap step from it.
+    bases = [model.solve(model.anything, Floors(esg=level)).weights for level in levels]
+    for turn, (level, base) in enumerate(zip(levels[::-1], bases[::-1], strict=True)):
+        top = richest.solve(*box, Floors(esg=level)).weights
+        if base is None or top is None:
+            continue
+        yield Floors(esg=level), base
+        returns = _levels(mean @ base, mean @ top, options.return_levels)
+        for target in returns[1:][:: -1 if turn % 2 else 1]:
+            floors = Floors(target, level)
+            weights = model.solve(model.anything, floors).weights
+            if weights is not None or target == returns[-1]:
+                yield floors, top if weights is None else weights
+
+
+def _levels(least: float, most: float, count: int) -> list[float]:
+    apart = most - least > 1e-9 * max(abs(least), abs(most))
+    return list(np.linspace(least, most, count).tolist()) if apart else [min(least, most)]

@@ -1,0 +1,21 @@
+"""`auto` for `min-risk`."""
+
+from domain.optimization.problem import Answer, Problem
+from domain.solvers.risk.names import RiskModel
+from domain.solvers.risk.polytope import Floors
+from domain.solvers.risk.search import Search
+from domain.solvers.sharpe.effort import Effort
+
+
+def solve(problem: Problem) -> Answer:
+    effort = Effort(problem.strategy.search)
+    search = Search(RiskModel(problem), Floors())
+    search.offer(problem.start)
+    search.round()
+    search.improve(effort)
+    return Answer(
+        problem.start if search.best is None else search.best,
+        search.proven_bound,
+        effort.timed_out,
+        details={"work": effort.work},
+    )
