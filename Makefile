@@ -20,7 +20,7 @@ test: $(DEV)
 	$(BIN)/python -m ruff check .
 	$(BIN)/python -m ruff format --check .
 	$(BIN)/python -m mypy
-	$(BIN)/lint-imports
+	$(BIN)/python $(BIN)/lint-imports
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal -ra
 
 ## Every benchmark, or some: make benchmark ONLY="swarm ingest"
