@@ -41,6 +41,7 @@ class Cells:
         return self._spread(self.symbols.codes, by_column=self.layout.shape == "wide")
 
     def _spread(self, codes: Indices, *, by_column: bool) -> Indices:
+        codes = codes.astype(np.int32, copy=False)
         return np.broadcast_to(codes[:, None] if by_column else codes, self.shape).reshape(-1)
 
     def row(self, cell: Any) -> Any:

@@ -3,19 +3,20 @@
 import csv
 import io
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from pyarrow import csv as arrow_csv
 
 from adapters.reading.findings import Findings
-from adapters.reading.grid import HEAD_ROWS, Body, squared
+from adapters.reading.grid import HEAD_ROWS, Body, Column, Foreseen, squared
 from adapters.reading.limits import enforce
+from adapters.reading.splitting import split_rows
 
 _SEPARATORS = "\t;|,"
 _UNCLOSED = "a quotation mark is opened and not closed, or has text after it; correct it"
@@ -36,80 +37,57 @@ class DelimitedGrid:
         self.suggests_decimal_comma = self._separator == ";"
         findings.facts |= {"format": "text", "separator": repr(self._separator)}
 
-    def body(self, start: int, columns: Sequence[int]) -> Body:
-        named = max((i + 1 for row in self.head[:start] for i, c in enumerate(row) if c), default=1)
-        named = max(named, max(columns) + 1)
-        lengths = Counter(len(row) for row in self._first[start:] if len(row) >= named)
-        width = lengths.most_common(1)[0][0] if lengths else named
-        unnamed = range(named, width)
-        table, skipped = self._parse(width, [*columns, *unnamed])
-        total = table.num_rows + len(skipped)
-        self._check_quotes(total)
-        rows = np.arange(1, total + 1)
-        if skipped:
-            rows = np.delete(rows, np.array(list(skipped)) - 1)
-        above = int(np.searchsorted(rows, start, side="right"))
-        table, rows = table.slice(above), rows[above:]
-        uneven: dict[int, int] = {}
-        for column in unnamed:
-            filled = pc.not_equal(pc.utf8_trim_whitespace(table[str(column)]), "").to_numpy()
-            uneven |= dict.fromkeys(np.flatnonzero(filled)[:1000].tolist(), column + 1)
-        late = {row: cells for row, cells in skipped.items() if row > start}
-        for index, cells in enumerate(late.values(), len(rows)):
-            if len(cells) < named or any(cell.strip() for cell in cells[named:]):
-                uneven[index] = len(cells)
-        arrays = dict(zip(columns, table.columns, strict=False))
-        if late:
-            for column, array in arrays.items():
-                tail = [cells[column] if column < len(cells) else "" for cells in late.values()]
-                arrays[column] = pa.chunked_array([*array.chunks, pa.array(tail, pa.string())])
-            rows = np.concatenate([rows, list(late)])
-        return Body(arrays, rows, named, uneven)
-
-    def _parse(self, width: int, columns: Sequence[int]) -> tuple[Any, dict[int, list[str]]]:
-        """The rows of `width` cells as a table of text, and the others by row number."""
-        skipped: dict[int, str] = {}
-        content, name = self._content, self._findings.name
-
-        def set_aside(row: Any) -> str:
-            skipped[row.number] = row.text
-            return "skip"
-
-        names = [str(column) for column in columns]
-        batches, rows = [], 0
+    def body(self, start: int, columns: Sequence[int], foreseen: Foreseen | None = None) -> Body:
+        if foreseen:
+            with suppress(pa.ArrowInvalid):
+                return self._body(start, columns, foreseen)
         try:
-            reader = arrow_csv.open_csv(
-                pa.BufferReader(content),
-                arrow_csv.ReadOptions(
-                    column_names=[str(column) for column in range(width)],
-                    block_size=min(max(2**22, width * 2**13), 2**27),
-                    use_threads=False,
-                ),
-                arrow_csv.ParseOptions(
-                    delimiter=self._separator,
-                    newlines_in_values=b'"' in content,
-                    ignore_empty_lines=False,
-                    invalid_row_handler=set_aside,
-                ),
-                arrow_csv.ConvertOptions(
-                    include_columns=names,
-                    column_types=dict.fromkeys(names, pa.string()),
-                    check_utf8=False,
-                ),
-            )
-            for batch in reader:
-                batches.append(batch)
-                rows += batch.num_rows
-                enforce(name, "rows", rows)
-                enforce(name, "rows of uneven length", len(skipped))
+            return self._body(start, columns, None)
         except pa.ArrowInvalid:
             self._check_quotes(rows=0)
-            raise self._findings.refusal("has a row too long to be a table's; check the file")
-        cells = {
-            row: next(csv.reader([text], delimiter=self._separator), [])
-            for row, text in skipped.items()
-        }
-        return pa.Table.from_batches(batches, reader.schema), cells
+            raise self._findings.refusal("has a row too long to be a table's; check it") from None
+
+    def _body(self, start: int, columns: Sequence[int], foreseen: Foreseen | None) -> Body:
+        named = 1 + max(*columns, *(i for i, name in enumerate(self.head[start - 1]) if name), 0)
+        lengths = Counter(len(row) for row in self._first[start:] if len(row) >= named)
+        width = lengths.most_common(1)[0][0] if lengths else named
+        types = dict.fromkeys([*columns, *range(named, width)], pa.string())
+        if foreseen:
+            types |= dict.fromkeys(columns, pa.dictionary(pa.int32(), pa.string()))
+            types |= dict.fromkeys(foreseen.columns, pa.float64())
+        table, aside = split_rows(
+            self._findings.name,
+            memoryview(self._content)[self._offset(start) :],
+            separator=self._separator,
+            quoted=b'"' in self._content,
+            width=width,
+            types=types,
+            foreseen=foreseen,
+        )
+        total = start + table.num_rows + len(aside)
+        self._check_quotes(total)
+        rows = np.arange(start + 1, total + 1, dtype=np.int32)
+        uneven: dict[int, int] = {}
+        for column in range(named, width):
+            filled = pc.not_equal(pc.utf8_trim_whitespace(table[str(column)]), "").to_numpy()
+            uneven |= dict.fromkeys(np.flatnonzero(filled).tolist(), column + 1)
+        arrays = dict(zip(columns, table.columns, strict=False))
+        if aside:
+            late = list(csv.reader(aside.values(), delimiter=self._separator))
+            for index, cells in enumerate(late, table.num_rows):
+                if len(cells) < named or any(cell.strip() for cell in cells[named:]):
+                    uneven[index] = len(cells)
+            arrays = {column: _extended(array, column, late) for column, array in arrays.items()}
+            moved = np.array(list(aside)) - 1
+            rows = np.concatenate([np.delete(rows, moved), rows[moved]])
+        return Body(arrays, rows, named, uneven)
+
+    def _offset(self, row: int) -> int:
+        """Where a row begins, in bytes. A quoted cell above it may span lines."""
+        with self._reader(self._separator) as reader:
+            deque(islice(reader, row), maxlen=0)
+            ends = islice(re.finditer(rb"\r\n?|\n", self._content), reader.line_num - 1, None)
+        return next((end.end() for end in ends), len(self._content))
 
     def _check_quotes(self, rows: int) -> None:
         """A stray quotation mark would swallow the rows after it without a sign."""
@@ -121,20 +99,25 @@ class DelimitedGrid:
             return
         row = 0
         try:
-            for _ in self._rows(self._separator, strict=True):
-                row += 1
+            with self._reader(self._separator, strict=True) as reader:
+                for _ in reader:
+                    row += 1
         except csv.Error:
-            raise self._findings.refusal(f"row {row + 1}: {_UNCLOSED}")
+            raise self._findings.refusal(f"row {row + 1}: {_UNCLOSED}") from None
 
-    def _rows(self, separator: str, *, strict: bool = False) -> Iterator[list[str]]:
+    @contextmanager
+    def _reader(self, separator: str, *, strict: bool = False) -> Iterator[Any]:
         with io.TextIOWrapper(io.BytesIO(self._content), "utf-8", newline="") as text:
-            yield from csv.reader(text, delimiter=separator, strict=strict)
+            yield csv.reader(text, delimiter=separator, strict=strict)
 
     def _first_rows(self, separator: str) -> list[list[str]]:
         try:
-            return list(islice(self._rows(separator), HEAD_ROWS))
+            with self._reader(separator) as reader:
+                return list(islice(reader, HEAD_ROWS))
         except csv.Error:
-            raise self._findings.refusal(f"has a cell of many megabytes; perhaps {_UNCLOSED}")
+            raise self._findings.refusal(
+                f"has a cell of many megabytes; perhaps {_UNCLOSED}"
+            ) from None
 
     def _detect(self) -> str:
         """The separator that splits the most rows evenly. A comma may be a decimal mark."""
@@ -149,3 +132,12 @@ class DelimitedGrid:
             return present[0]
         scores = {mark: even_rows(mark) for mark in present}
         return next(mark for mark in present if scores[mark] >= 0.8 * max(scores.values()))
+
+
+def _extended(array: Column, column: int, rows: Sequence[Sequence[str]]) -> Column:
+    texts = [cells[column].strip() if column < len(cells) else "" for cells in rows]
+    numeric = pa.types.is_floating(array.type)
+    if numeric and any(texts):
+        raise pa.ArrowInvalid("an uneven row has text where numbers were foreseen")
+    tail = pa.array([None] * len(texts) if numeric else texts).cast(array.type)
+    return pa.chunked_array([*array.chunks, tail])

@@ -83,7 +83,9 @@ def _grids(content: bytes, options: ReadOptions, findings: Findings) -> list[Gri
                     return [*workbook.sheets(content, options, findings)]
                 content = _only_member(archive, findings)
     except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile):
-        raise findings.refusal("is damaged or cut short, and cannot be unpacked; export it again")
+        raise findings.refusal(
+            "is damaged or cut short, and cannot be unpacked; export it again"
+        ) from None
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         return [*workbook.sheets(content, options, findings)]
     if content.startswith(b"PAR1"):

@@ -13,6 +13,7 @@ _MARKS = (
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "big5", "mac_roman"]
 _STRAY = re.compile("[\udc80-\udcff]")
+_CROWDED = re.compile("[^\0-\x7f][\udc80-\udcff]|[\udc80-\udcff][^\0-\x7f]")
 _SAMPLE = 2**20
 UNSURE = "uncertain"
 
@@ -33,7 +34,7 @@ def as_utf8(content: bytes, encoding: str | None, findings: Findings) -> bytes:
             place = getattr(error, "start", 0)
             raise findings.refusal(
                 f"byte {place:,} is not {encoding}; set encoding to the right one"
-            )
+            ) from None
     return _legacy(content, findings).encode()
 
 
@@ -52,7 +53,7 @@ def _legacy(content: bytes, findings: Findings) -> str:
     runs = re.findall(rb"[\x80-\xff]+", sample)
     # Western text has an accent here and there; other scripts have whole words of high bytes.
     western = sum(len(run) for run in runs if len(run) > 2) <= sum(map(len, runs)) / 4
-    if len(re.findall("[^\0-\x7f]", escaped)) >= 2 * strays and "Ã" not in escaped:
+    if len(re.findall("[^\0-\x7f]", escaped)) >= 2 * strays and not _CROWDED.search(escaped):
         findings.facts["encoding"] = "utf-8 with stray cp1252 bytes"
         text = content.decode(errors="surrogateescape")
         return _STRAY.sub(lambda byte: _windows(bytes([ord(byte[0]) & 0xFF])), text)

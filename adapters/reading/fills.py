@@ -69,9 +69,11 @@ def read_fills(
 
 
 def _keep_trades(table: Records) -> None:
+    flex = table.is_named("currency", "currencyprimary") and table.is_named("symbol", "isin")
+    flex &= any(record["symbol"] for record in table.rows)
+
     def is_conversion(record: Record) -> bool:
         # Interactive Brokers lists currency conversions among the trades, without an ISIN.
-        flex = table.is_named("currency", "currencyprimary") and table.is_named("symbol", "isin")
         unnamed = not record["symbol"] and not record["order_id"]
         return (flex and unnamed) or simplified(record["asset_class"]) in ("cash", "forex", "fx")
 

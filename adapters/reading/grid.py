@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from domain.arrays import Indices, Mask
 
@@ -22,7 +23,7 @@ class Body:
     """
 
     columns: dict[int, Column]
-    rows: Indices
+    rows: NDArray[np.integer[Any]]
     width: int
     uneven: dict[int, int] = field(default_factory=dict)
 
@@ -36,6 +37,14 @@ class Body:
         return f"row {self.rows[index]} has {cells} cells where {self.width} are expected; {cure}"
 
 
+class Foreseen(NamedTuple):
+    """Columns whose first rows show bare numbers, so that text may be skipped on the way."""
+
+    columns: Sequence[int]
+    mark: str
+    gaps: Sequence[str]
+
+
 class Grid(Protocol):
     @property
     def head(self) -> list[list[str]]:
@@ -44,7 +53,7 @@ class Grid(Protocol):
     @property
     def suggests_decimal_comma(self) -> bool: ...
 
-    def body(self, start: int, columns: Sequence[int]) -> Body:
+    def body(self, start: int, columns: Sequence[int], foreseen: Foreseen | None = None) -> Body:
         """The rows from `head[start]` to the end of the file."""
 
 
@@ -59,7 +68,9 @@ class Coded:
     def of(cls, column: Column) -> "Coded":
         if not len(column):
             return cls.each([])
-        encoded = pc.dictionary_encode(column, null_encoding="encode").combine_chunks()
+        if not pa.types.is_dictionary(column.type):
+            column = pc.dictionary_encode(column, null_encoding="encode")
+        encoded = column.combine_chunks()
         texts = encoded.dictionary.cast(pa.string()).to_pylist()
         return cls(encoded.indices.to_numpy(), [(text or "").strip() for text in texts])
 

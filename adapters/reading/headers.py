@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from functools import lru_cache
 
 # In order of preference, spelled as `simplified` leaves them.
 _NAMES = {
@@ -60,16 +59,18 @@ _SUMMARY = re.compile(
 )
 
 
-@lru_cache(maxsize=4096)
 def simplified(name: str) -> str:
     """Without case, accents, spaces or punctuation."""
+    if name.isascii() and name.isalnum():
+        return name.lower()
     letters = unicodedata.normalize("NFKD", name.casefold())
     return unicodedata.normalize("NFC", "".join(filter(str.isalnum, letters)))
 
 
 def spellings(name: str) -> set[str]:
     """`Close (USD)` is also `close`."""
-    return {simplified(name), simplified(_ANNOTATION.sub("", name))}
+    bare = name if name.isalnum() else _ANNOTATION.sub("", name)
+    return {simplified(name), simplified(bare)}
 
 
 def is_summary(label: str) -> bool:

@@ -14,6 +14,8 @@ from adapters.reading.options import ReadOptions
 LONGEST = 200
 _INVISIBLE = dict.fromkeys(map(ord, "\0\u200b\u200e\u200f\u2060\ufeff"))
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_NUMBER_LIKE = r"^(\d[.,]\d+E\+\d\d|\d{3,}\.0|\d{1,3}([,. ]\d{3})+)$"
+_ERROR = re.compile(r"#N/A|\$\$ER|#[A-Z/0]+[!?]$|--$", re.I)
 _EXTENSION = re.compile(r"(\.(csv|tsv|txt|xlsx|xlsm|xls|ods|parquet|pq))?(\.(gz|zip))?$", re.I)
 _DATED = re.compile(r"[-_. ]*(?<!\d)((?:19|20)\d\d)[-_.]?([01]\d)[-_.]?([0-3]\d)(?!\d)[-_. ]*")
 
@@ -27,7 +29,7 @@ def clean(text: str) -> str:
         return text[2:-1]
     if text.startswith("'") and text.lstrip("'")[:1] in ("=", "+", "-", "@"):
         return text[1:]
-    return "" if text.upper().startswith(("#N/A", "$$ER")) or text == "--" else text
+    return "" if _ERROR.match(text) else text
 
 
 def check_texts(texts: Iterable[str], findings: Findings) -> None:
@@ -43,7 +45,7 @@ def check_texts(texts: Iterable[str], findings: Findings) -> None:
     for pattern, fault in (
         (r"[\x00-\x1f\x7f]", "holds a control character; remove it"),
         (rf".{{{LONGEST + 1}}}", f"is longer than {LONGEST} characters; check the columns"),
-        (r"^\d[.,]\d+E\+\d\d$", "was turned into a number by a spreadsheet; export it as text"),
+        (_NUMBER_LIKE, "was turned into a number by a spreadsheet; export it as text"),
     ):
         search = re.compile(pattern).search
         messages = [f"{quoted(text)} {fault}" for text in distinct if search(text)]

@@ -44,14 +44,13 @@ class Recogniser:
 
     def __call__(self, head: Head) -> Layout | None:
         for row, names in enumerate(head):
-            if sum(map(bool, names)) < 2:
-                continue
             found = self._roles(head, row)
             if layout := self._long(row, found) or self._across(head, row, found):
                 return layout
             for column in found.get("date", found.get("published", []))[:1]:
                 if _dated_row(head, column, range(row + 1, row + 6), loosely=True):
-                    return self._down(head, row, column)
+                    alone = sum(map(bool, names)) == 1
+                    return (self._stacked if alone else self._down)(head, row, column)
         return self._unlabelled(head)
 
     def _roles(self, head: Head, row: int) -> dict[str, list[int]]:
@@ -91,7 +90,8 @@ class Recogniser:
         if "symbol" not in found and (len(dated) < 2 or _dated_row(head, 0, range(row), False)):
             return None
         # A heading that starts with a digit among the dates is a misspelt date: report it.
-        dated += [c for c in labels if names[c][:1].isdigit() or (c > dated[0] and not names[c])]
+        among = range(dated[0], _width(names))
+        dated += [c for c in labels if names[c][:1].isdigit() or (c in among and not names[c])]
         keys = {"symbol": symbol} | {role: found[role] for role in ["currency"] if role in found}
         titles = {column: names[column] for column in sorted(dated) if column not in symbol}
         return Layout("dates across", row, keys, {self.main[0]: list(titles)}, titles, False)
@@ -109,7 +109,8 @@ class Recogniser:
             return sum(map(bool, head[row][column + 1 :])), label != "currency", row
 
         row = max(range(first), key=suitability)
-        return None if spell(head[row][column]) else self._down(head, row, column)
+        headed = any(head[row][column + 1 :]) and not spell(head[row][column])
+        return self._down(head, row, column) if headed else None
 
     def _down(self, head: Head, row: int, date_column: int) -> Layout | None:
         if stacked := self._stacked(head, row, date_column):
@@ -126,20 +127,22 @@ class Recogniser:
         named = "symbol" in self._roles(head, row) and keys.get("symbol")
         if named or fields or self.chosen.keys() & {"symbol", *self.main}:
             return None
-        titles = {column: name for column, name in enumerate(names) if column != date_column}
+        titles = {c: names[c] for c in range(_width(head[row])) if c != date_column}
         keys = {"date": [date_column]}
         return Layout("wide", row, keys, {self.main[0]: list(titles)}, titles, False)
 
     def _stacked(self, head: Head, row: int, date_column: int) -> Layout | None:
         """A row of fields and a row of symbols, as yfinance and Bloomberg write them."""
         first = _dated_row(head, date_column, range(row + 1, row + 6), loosely=True) or row + 1
-        filled = [r for r in range(max(row - 2, 0), first) if any(head[r][date_column + 1 :])][-2:]
+        above = range(max(row - 4, 0), first)
+        filled = [r for r in above if any(_spread(head[r], date_column))][-2:]
         for field_row, symbol_row in (filled, filled[::-1]) if len(filled) == 2 else ():
             fields, symbols = (_spread(head[r], date_column) for r in (field_row, symbol_row))
             found = match_roles(fields, (*self.main, *self.extra), self.chosen)
             main = [columns for role, columns in found.items() if role in self.main]
             corner = simplified(head[symbol_row][date_column])
-            repeated = len(set(filter(None, head[symbol_row]))) == 1 and all(head[symbol_row][1:])
+            # Below the heading of the dates, one text all along a row is a unit, not a symbol.
+            repeated = symbol_row < row and len({*head[symbol_row][1:]}) == 1
             if main and (len(main[0]) > 1 or corner in SYNONYMS["symbol"] or repeated):
                 titles = {
                     column: symbols[column] for columns in found.values() for column in columns
@@ -147,6 +150,10 @@ class Recogniser:
                 if len({titles[column] for column in main[0]}) == len(main[0]):
                     return Layout("wide", field_row, {"date": [date_column]}, found, titles)
         return None
+
+
+def _width(names: Sequence[str]) -> int:
+    return max(column + 1 for column, name in enumerate(names) if name)
 
 
 def _like_ticker(name: str) -> bool:

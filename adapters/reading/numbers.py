@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from adapters.reading.findings import Findings, quoted
-from adapters.reading.grid import Coded, Column
+from adapters.reading.grid import Coded, Column, Foreseen
 from adapters.reading.numerals import MISSING, is_missing, mark_shown_by, parse_number
 from adapters.reading.options import ReadOptions
 from domain.arrays import Indices, Vector
@@ -52,6 +52,14 @@ def _converted(column: Column, kind: object) -> Column:
     if pa.types.is_decimal(column.type):
         column = column.cast(pa.string())
     return column.cast(kind, safe=False)
+
+
+def foresee(rows: list[list[str]], columns: Sequence[int], options: ReadOptions) -> Foreseen | None:
+    """None unless the first rows settle the decimal mark."""
+    some = columns[:: len(columns) // 20 + 1]
+    marks = {mark_shown_by(row[column]) for row in rows for column in some} & {".", ","}
+    mark = options.decimal or (marks.pop() if len(marks) == 1 else None)
+    return Foreseen(columns, mark, [*_USUAL_GAPS, *options.missing]) if mark else None
 
 
 def decimal_mark(
@@ -105,6 +113,14 @@ def _with_marks(column: Column) -> list[str]:
 
 
 def parse_numbers(column: Column, mark: str, missing: Sequence[str]) -> Numbers:
+    numbers = _parse(column, mark, missing)
+    # A number that marks a gap, such as -999, does so however it is spelled or stored.
+    for gap in filter(None, (parse_number(text, mark) for text in missing)):
+        numbers.values[numbers.values == float(gap.digits)] = np.nan
+    return numbers
+
+
+def _parse(column: Column, mark: str, missing: Sequence[str]) -> Numbers:
     """Bare numbers are converted at once; each distinct other text is parsed once."""
     nothing = np.array([], dtype=np.int64)
     if not pa.types.is_string(column.type):

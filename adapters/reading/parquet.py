@@ -8,7 +8,7 @@ import pyarrow as pa
 from pyarrow import parquet
 
 from adapters.reading.findings import Findings
-from adapters.reading.grid import HEAD_ROWS, Body, Column, squared
+from adapters.reading.grid import HEAD_ROWS, Body, Column, Foreseen, squared
 from adapters.reading.limits import enforce
 
 
@@ -22,7 +22,9 @@ class ParquetGrid:
             _enforce_size(file.metadata, findings.name)
             table = file.read()
         except (pa.ArrowException, OSError):
-            raise findings.refusal("is a damaged or cut-short Parquet file; save it again")
+            raise findings.refusal(
+                "is a damaged or cut-short Parquet file; save it again"
+            ) from None
         # pandas puts its index last, and makes up a name if it has none.
         named = [
             ("" if name.startswith("__index_level_") else name, _plain(column))
@@ -35,7 +37,7 @@ class ParquetGrid:
         first = [[cell or "" for cell in row] for row in zip(*texts, strict=True)]
         self.head = squared([[name for name, _ in named], *first])
 
-    def body(self, start: int, columns: Sequence[int]) -> Body:
+    def body(self, start: int, columns: Sequence[int], foreseen: Foreseen | None = None) -> Body:
         arrays = {column: self._columns[column][start - 1 :] for column in columns}
         return Body(arrays, np.arange(start, self._length + 1), len(self._columns))
 

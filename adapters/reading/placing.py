@@ -18,8 +18,8 @@ _LABELS = {"code", "name", "currency", "unit", "units", "isin", "ticker", "symbo
 
 def data_cells(cells: Cells, values: Vector, unreadable: Indices, findings: Findings) -> Mask:
     """Those with a date and a symbol. Of the rest, only titles, totals and footers may hold one."""
-    dated = ~np.isnat(cells.days)[cells.date_codes]
-    named = np.array([bool(text) for text in cells.symbols.texts], bool)[cells.symbol_codes]
+    dated = _spread(~np.isnat(cells.days), cells.date_codes)
+    named = _spread(np.array([bool(text) for text in cells.symbols.texts]), cells.symbol_codes)
     placed: Mask = dated & named & ~_total_row(cells, findings)
     placed &= ~_text_columns(cells, values, unreadable, placed, findings)
     if placed.all():
@@ -48,6 +48,10 @@ def data_cells(cells: Cells, values: Vector, unreadable: Indices, findings: Find
 
     findings.each(undated, describe)
     return placed
+
+
+def _spread(flags: Mask, codes: Indices) -> Mask:
+    return np.ones(len(codes), bool) if flags.all() else flags[codes]
 
 
 def _one_a_line(cells: Cells, found: Indices, *, by_column: bool) -> Indices:

@@ -1,5 +1,6 @@
 """Small tables of records: holdings, fills, actions, groups and identifier maps."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -21,6 +22,8 @@ from adapters.reading.numbers import decimal_mark, not_a_number
 from adapters.reading.numerals import is_missing, is_number, parse_number
 from adapters.reading.options import ReadOptions
 from adapters.reading.spellings import spell
+
+_SYMBOL = re.compile(r"[\w.^=/-]+( [A-Z]{1,3}( Equity)?)?")
 
 
 @dataclass(frozen=True)
@@ -97,8 +100,9 @@ class Records:
 
         def is_data(record: Record) -> bool:
             texts = [record[role] for role in roles]
-            dense = sum(map(bool, record.cells.values())) > 1 and bool(record["symbol"])
-            return dense or any(is_number(text) or spell(text) for text in texts)
+            dense = sum(map(bool, record.cells.values())) > 1
+            named = bool(record["symbol"]) and (dense or bool(_SYMBOL.fullmatch(record["symbol"])))
+            return named or any(is_number(text) or spell(text) for text in texts)
 
         self.keep(is_data, "remarks")
 

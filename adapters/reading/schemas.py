@@ -14,9 +14,11 @@ Schema = pandera.DataFrameSchema
 
 
 def _rule(test: Callable[[Any], Any], message: str) -> pandera.Check:
-    return pandera.Check(
-        lambda column: test(column) | column.isna(), error=message, ignore_na=False
-    )
+    def holds(column: Any) -> Any:
+        values = column.to_numpy()
+        return pd.Series(test(values) | np.isnan(values), column.index, copy=False)
+
+    return pandera.Check(holds, error=message, ignore_na=False)
 
 
 def _numbers(*checks: pandera.Check) -> pandera.Column:
@@ -26,7 +28,7 @@ def _numbers(*checks: pandera.Check) -> pandera.Column:
 
 _NOT_NEGATIVE = _rule(lambda values: values >= 0, "is negative; correct it or leave it empty")
 _POSITIVE = _rule(lambda values: values > 0, "must be above zero; correct it")
-_BOOKABLE = _rule(lambda values: values.abs() < 1e15, "is too large to be true; correct it")
+_BOOKABLE = _rule(lambda values: np.abs(values) < 1e15, "is too large to be true; correct it")
 
 AMOUNTS = Schema({"value": _numbers(_NOT_NEGATIVE)})
 HOLDINGS = Schema(

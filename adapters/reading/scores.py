@@ -16,7 +16,7 @@ from adapters.reading.grid import Coded, Column
 from adapters.reading.id_map import IdMap
 from adapters.reading.layout import Recogniser
 from adapters.reading.merging import merge
-from adapters.reading.numbers import Numbers
+from adapters.reading.numbers import Numbers, not_a_number
 from adapters.reading.numerals import is_missing, is_number
 from adapters.reading.options import ReadOptions
 from adapters.reading.scales import GRADES, TOPS, grade_of, letter_scales, on_common_scale
@@ -36,7 +36,7 @@ class _ScoreReader:
 
     def from_letters(self, column: Column) -> Column:
         given = self._options.scale
-        if given in TOPS or not pa.types.is_string(column.type):
+        if given in TOPS or (given is None and not pa.types.is_string(column.type)):
             return column
         if given is None and any(map(is_number, filter(None, column[:200].to_pylist()))):
             return column
@@ -62,6 +62,13 @@ class _ScoreReader:
             for text in cells.texts
         ]
         return pa.chunked_array([pa.array(texts, pa.string()).take(cells.codes)])
+
+    def explain(self, text: str, mark: str) -> str:
+        if self.scale in GRADES:
+            return f"is not a grade on the scale {self.scale}; correct it, or set scale"
+        if letter_scales([text]):
+            return f"is a grade among scores on the scale {self.scale}; correct it, or set scale"
+        return not_a_number(text, mark)
 
     def judge(self, cells: Cells, numbers: Numbers) -> None:
         values, findings = numbers.values, self._findings
@@ -98,7 +105,7 @@ def read_scores(document: Document, options: ReadOptions, ids: IdMap, findings: 
     reader = _ScoreReader(file, options)
     if heading := file.heading("score"):
         findings.note(f"Scores are from the column {quoted(heading)}")
-    series = file.read(["score"], reader.judge, reader.from_letters)
+    series = file.read(["score"], reader.judge, reader.from_letters, reader.explain)
     values = series.panels["score"].values
     if not options.scale and reader.scale == "0-100" and values.size and np.nanmax(values) <= 10:
         doubt = 'no score is above 10; set scale to "0-10", "0-5", "0-1" or "0-100"'

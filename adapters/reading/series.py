@@ -6,6 +6,7 @@ from datetime import date
 from functools import partial
 
 import numpy as np
+import pyarrow as pa
 
 from adapters.reading import schemas
 from adapters.reading.cells import Cells
@@ -13,13 +14,20 @@ from adapters.reading.columns import refuse_missing, settle
 from adapters.reading.currencies import currencies_of
 from adapters.reading.dates import Days, parse_dates
 from adapters.reading.document import Document, find_table
-from adapters.reading.findings import Findings
+from adapters.reading.findings import Findings, quoted
 from adapters.reading.grid import Body, Coded, Column, Grid
 from adapters.reading.headers import simplified
 from adapters.reading.id_map import IdMap
 from adapters.reading.identifiers import check_texts, clean, file_date, file_symbol
 from adapters.reading.layout import Layout, Recogniser
-from adapters.reading.numbers import Numbers, decimal_mark, joined, not_a_number, parse_numbers
+from adapters.reading.numbers import (
+    Numbers,
+    decimal_mark,
+    foresee,
+    joined,
+    not_a_number,
+    parse_numbers,
+)
 from adapters.reading.options import ReadOptions
 from adapters.reading.placing import data_cells, to_panel
 from adapters.reading.spellings import Form
@@ -72,14 +80,18 @@ class SeriesFile:
         roles: list[str],
         judge: Callable[[Cells, Numbers], None],
         convert: Callable[[Column], Column] = lambda column: column,
+        explain: Callable[[str, str], str] = not_a_number,
     ) -> Series:
         """`convert` may turn text into numbers first; `judge` validates them and may alter them."""
         layout, options, findings = self.layout, self._options, self.findings
         keys = [column for columns in layout.keys.values() for column in columns]
         wanted = [column for role in roles for column in layout.values[role]]
-        body = self._grid.body(layout.header + 1, sorted({*keys, *wanted}))
+        foreseen = foresee(self._grid.head[layout.header + 1 :], wanted, options)
+        body = self._grid.body(layout.header + 1, sorted({*keys, *wanted}), foreseen)
         texts = {r: convert(joined([body.columns[c] for c in layout.values[r]])) for r in roles}
         dates, days, mark = self._dates_and_mark(body, roles[0], list(texts.values()))
+        if foreseen and pa.types.is_floating(texts[roles[0]].type):
+            findings.facts["decimal mark"] = repr(foreseen.mark)
         series = Series({}, days.form, self._is_plain(roles[0], dates), self._document.saved)
         for role in roles:
             columns = layout.values[role]
@@ -87,7 +99,9 @@ class SeriesFile:
             symbols = self._symbols(body, headings)
             cells = Cells(role, layout, body, columns, headings, dates, days.values, symbols)
             numbers = parse_numbers(texts.pop(role), mark, options.missing)
-            placed = self._placed(cells, numbers, mark, first=not series.panels)
+            placed = self._placed(cells, numbers, first=not series.panels)
+            unreadable = numbers.unreadable[placed[numbers.unreadable]]
+            findings.each(unreadable, partial(_describe_unreadable, cells, explain, mark))
             judge(cells, numbers)
             if not series.panels:
                 series.currencies = currencies_of(cells, numbers, placed, findings)
@@ -128,11 +142,13 @@ class SeriesFile:
             symbols = Coded.each([file_symbol(self._document, self._options, self.findings)])
         else:
             symbols = Coded.of(body.columns[self._keys["symbol"]])
+            if "name" in simplified(heading := self._names[self._keys["symbol"]]):
+                self.findings.note(f"Symbols are from {quoted(heading)}; or set columns.symbol")
         texts = self._ids.translate([clean(text) for text in symbols.texts], self.findings)
         return replace(symbols, texts=texts)
 
-    def _placed(self, cells: Cells, numbers: Numbers, mark: str, *, first: bool) -> Mask:
-        """Reports what cannot be read, and blanks every value that is not data."""
+    def _placed(self, cells: Cells, numbers: Numbers, *, first: bool) -> Mask:
+        """Reports faulty rows, and blanks every value that is not data."""
         findings, body = self.findings, cells.body
         # The roles share their rows, so the first reports the faults of the rows for all.
         reporter = findings if first else Findings(findings.name)
@@ -151,17 +167,20 @@ class SeriesFile:
         )
         if outside.any():
             placed &= ~outside[cells.date_codes]
-        findings.each(
-            numbers.unreadable[placed[numbers.unreadable]],
-            lambda cell: f"{cells.describe(cell)} {not_a_number(cells.text(cell), mark)}",
-        )
-        numbers.values[~placed] = np.nan
+        if not placed.all():
+            numbers.values[~placed] = np.nan
         return placed
 
     def _is_plain(self, role: str, dates: Coded) -> bool:
         names = {simplified(self._names[column]) for column in self._keys.values()}
         iso = all(text[4:5] == "-" for text in dates.texts[:1])
         return iso and "date" in names and names <= {"date", "symbol", "currency", role}
+
+
+def _describe_unreadable(
+    cells: Cells, explain: Callable[[str, str], str], mark: str, cell: int
+) -> str:
+    return f"{cells.describe(cell)} {explain(cells.text(cell), mark)}"
 
 
 def validate(schema: schemas.Schema, cells: Cells, values: np.ndarray, findings: Findings) -> None:

@@ -13,7 +13,7 @@ import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from adapters.reading.findings import Findings, listed, quoted
-from adapters.reading.grid import HEAD_ROWS, Body, squared
+from adapters.reading.grid import HEAD_ROWS, Body, Foreseen, squared
 from adapters.reading.limits import enforce
 from adapters.reading.options import ReadOptions
 
@@ -31,7 +31,7 @@ class SheetGrid:
         rows = self._sheet.to_python(nrows=HEAD_ROWS)
         return squared([[self._text(cell) for cell in row] for row in rows])
 
-    def body(self, start: int, columns: Sequence[int]) -> Body:
+    def body(self, start: int, columns: Sequence[int], foreseen: Foreseen | None = None) -> Body:
         rows = self._sheet.to_python()[start:]
         arrays = {
             column: pa.chunked_array([[self._text(row[column]) for row in rows]], pa.string())
@@ -69,7 +69,7 @@ def sheets(content: bytes, options: ReadOptions, findings: Findings) -> list[She
             )
         return [SheetGrid(book.get_sheet_by_name(name), options.decimal or ".") for name in names]
     except CalamineError:
-        raise findings.refusal(_DAMAGED)
+        raise findings.refusal(_DAMAGED) from None
 
 
 def enforce_size(archive: zipfile.ZipFile, name: str) -> None:
