@@ -35,6 +35,7 @@ class Cycle:
     revive_database: Callable[[], None] | None = None
     stop: threading.Event = field(default_factory=threading.Event)
     on_commit: Callable[[Draft], None] = lambda draft: None
+    troubled: Mapping[str, str] = field(default_factory=dict)  # Feeds, as of the latest pass.
     _last_said: dict[str, str] = field(default_factory=dict)
 
     def register(self) -> None:
@@ -57,7 +58,7 @@ class Cycle:
             )
             self.on_commit(draft)
 
-        troubled = {feed: str(error) for feed, error in troubles.items()}
+        self.troubled = troubled = {feed: str(error) for feed, error in troubles.items()}
         round_ = Round(self.market.load(), self.clock, until, troubled, self.stop.is_set, committed)
         outcomes = advance_all(self.context, round_, self.solver, self.mandates)
         problems += self._report(outcomes)

@@ -6,9 +6,13 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from daemon.settings.benchmark import IndexSettings
 from daemon.settings.data import DataSettings
+from daemon.settings.executor import ExecutorSettings
+from daemon.settings.monitoring import MonitoringSettings
 from daemon.settings.portfolio import PortfolioSettings
 from daemon.settings.secret import Secret
+from daemon.settings.web import WebSettings
 from domain.mandate import Mandate
 from domain.options import Options
 
@@ -24,7 +28,10 @@ class Settings(Location):
     poll_seconds: float = Field(2, gt=0, le=86_400)
     delivery_timeout_seconds: float = Field(10, gt=0, le=600)
     log_level: Literal["debug", "info", "warning", "error"] = "info"
+    web: WebSettings = WebSettings()
+    monitoring: MonitoringSettings = MonitoringSettings()
     data: DataSettings
+    executor: ExecutorSettings = ExecutorSettings()
     portfolios: dict[str, PortfolioSettings] = Field(min_length=1)
 
     @field_validator("portfolios")
@@ -47,18 +54,35 @@ class Settings(Location):
 
     @model_validator(mode="after")
     def _data_suffices(self) -> Self:
+        indices = self.indices
         for name, portfolio in self.portfolios.items():
             strategy, where = portfolio.strategy, f"portfolios.{name}"
             if strategy.needs_esg and not self.data.esg:
                 raise ValueError(f"{where}: this strategy needs ESG scores; set data.esg")
             if strategy.needs_groups and not self.data.groups:
                 raise ValueError(f"{where}: group limits need each symbol's group; set data.groups")
+            if portfolio.benchmark == "value-weight" and not self.data.caps:
+                raise ValueError(f"{where}: this benchmark needs market caps; set data.caps")
+            if (index := portfolio.index) and indices[index.label] != index:
+                raise ValueError(
+                    f"{where}: two different benchmarks are called '{index.label}'; give one a name"
+                )
             if (priced_in := self.data.prices.currency) not in (None, portfolio.currency):
                 raise ValueError(
                     f"{where}: currency is {portfolio.currency} but the prices are in {priced_in}; "
                     "nothing is converted, so make them agree"
                 )
         return self
+
+    @property
+    def indices(self) -> dict[str, IndexSettings]:
+        return {own.index.label: own.index for own in self.portfolios.values() if own.index}
+
+    @property
+    def stuck_seconds(self) -> float:
+        """Unless it is set: well beyond the longest that one solve or one delivery may take."""
+        solves = (own.strategy.search.time_limit for own in self.portfolios.values())
+        return self.monitoring.stuck_seconds or 3 * max(300, self.delivery_timeout_seconds, *solves)
 
     def mandates(self) -> dict[str, Mandate]:
         rules = self.data.rules
