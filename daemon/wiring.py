@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from functools import cache, partial
 from typing import TYPE_CHECKING
 
-from domain.errors import InputError
+from domain.errors import InputError, SwarmfolioError
 from domain.market.data import MarketData
 
 if TYPE_CHECKING:
@@ -20,8 +20,11 @@ if TYPE_CHECKING:
     from daemon.settings.root import Location, Settings
     from daemon.usecases.context import Context
     from daemon.usecases.deliver import Dispatcher
+    from domain.books.book import Draft
+    from domain.mandate import Mandate
     from domain.market.sessions import Calendar
-    from domain.ports import Archive, MarketStore
+    from domain.metrics.track import Track
+    from domain.ports import Archive, MarketStore, Solver
 
 Clock = Callable[[], datetime]
 
@@ -46,6 +49,34 @@ def read_market(settings: DataSettings, data: MarketData | None = None) -> Marke
         update = data.update_from(read_batch(kind, feed), settings.prices.basis)
         data = data.after(update, data.version + 1)
     return data
+
+
+def read_history(settings: Settings) -> MarketData:
+    """All that a backtest rests on: the market, and the benchmarks' indices."""
+    from adapters.sources.index import IndexSource
+
+    data = read_market(settings.data)
+    for name, index in settings.indices.items():
+        update = data.update_from(IndexSource(name, index).read(), "adjusted")
+        data = data.after(update, data.version + 1)
+    return data
+
+
+def backtest(
+    data: MarketData,
+    mandates: Mapping[str, Mandate],
+    solver: Solver,
+    until: date | None = None,
+    on_commit: Callable[[Draft], None] = lambda draft: None,
+) -> tuple[list[Track], dict[str, SwarmfolioError]]:
+    """A track for each portfolio, and why any of them stopped early."""
+    from adapters.memory.books import MemoryBooks
+    from daemon.usecases.backtest import run_backtest
+    from daemon.usecases.context import Context
+
+    books = MemoryBooks()
+    problems = run_backtest(Context(books, calendar), data, solver, mandates, until, on_commit)
+    return [books.track(name, data.labels.get("group", {})) for name in mandates], problems
 
 
 @contextmanager
@@ -133,6 +164,7 @@ def dispatcher(settings: Settings, database: Database, clock: Clock = now) -> Di
 def open_cycle(settings: Settings, database: Database, clock: Clock = now) -> Iterator[Cycle]:
     from adapters.executors.local import LocalSolver
     from adapters.postgres.embedded.server import ensure_running
+    from adapters.sources.index import IndexSource
     from adapters.sources.open import open_source
     from daemon.cycle import Cycle
     from daemon.usecases.ingest import Feed
@@ -141,6 +173,8 @@ def open_cycle(settings: Settings, database: Database, clock: Clock = now) -> It
     feeds = [
         Feed(kind, open_source(kind, feed), basis) for kind, feed in settings.data.feeds.items()
     ]
+    indices = (IndexSource(name, index) for name, index in settings.indices.items())
+    feeds += [Feed(source.kind, source, "adjusted") for source in indices]
     with closing(LocalSolver()) as solver:
         yield Cycle(
             own.context,

@@ -83,6 +83,7 @@ class Terms(Options):
 
 class Mandate(Terms):
     positions: dict[str, Positive] = Field(default_factory=dict)
+    benchmark: str = "equal-weight"  # Or "value-weight", "none", or the name of an index.
     orders: OrderRules = OrderRules()
     alerts: AlertRules = AlertRules()
     market: MarketRules = MarketRules()

@@ -16,6 +16,7 @@ from domain.errors import ConflictError
 from domain.market.actions import Action
 from domain.market.batch import FeedKind, Label, Series
 from domain.market.data import MarketData, Review, Update
+from domain.metrics.benchmarks import INDICES
 from domain.ports import Receipt
 
 
@@ -90,7 +91,8 @@ def _read_update(connection: Connection, after: int, through: int) -> Update:
         span = select(table).where(table.version > after, table.version <= through)
         return list(connection.execute(span.order_by(table.version)))
 
-    panels = {name: read_rows(connection, name, after, through) for name in get_args(Series)}
+    series = (*get_args(Series), INDICES)
+    panels = {name: read_rows(connection, name, after, through) for name in series}
     labels: dict[Label, dict[str, str]] = defaultdict(dict)
     for row in added(LabelRow):
         labels[row.label][row.symbol] = row.value

@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
+from daemon.settings.benchmark import Benchmark, IndexSettings
 from daemon.settings.secret import Secret, Secrets
 from domain.errors import InputError
 from domain.mandate import AlertRules, Mandate, OrderRules, Positive, Terms
@@ -32,6 +33,7 @@ class OrderSettings(OrderRules):
 class PortfolioSettings(Terms):
     positions: dict[str, Positive] = Field(default_factory=dict)
     positions_file: Path | None = None
+    benchmark: Benchmark = "equal-weight"
     orders: OrderSettings = OrderSettings()
     alerts: AlertSettings = AlertSettings()
 
@@ -46,15 +48,21 @@ class PortfolioSettings(Terms):
             raise ValueError('orders.approval, webhook and notify need execution = "broker"')
         return self
 
+    @property
+    def index(self) -> IndexSettings | None:
+        return None if isinstance(self.benchmark, str) else self.benchmark
+
     def with_base(self, folder: Path) -> Self:
         path = self.positions_file and folder / self.positions_file.expanduser()
-        return self.model_copy(update={"positions_file": path})
+        benchmark = self.index.with_base(folder) if self.index else self.benchmark
+        return self.model_copy(update={"positions_file": path, "benchmark": benchmark})
 
     def mandate(self, market: MarketRules) -> Mandate:
         terms: dict[str, Any] = {name: getattr(self, name) for name in Terms.model_fields}
         return Mandate(
             **terms,
             positions=self._opening_positions(),
+            benchmark=self.benchmark if isinstance(self.benchmark, str) else self.benchmark.label,
             orders=OrderRules(**self.orders.model_dump(include=set(OrderRules.model_fields))),
             alerts=AlertRules(**self.alerts.model_dump(include=set(AlertRules.model_fields))),
             market=market,

@@ -12,6 +12,7 @@ from domain.books.entitlements import book_actions, close_dead_listings
 from domain.books.marking import book_restatements, mark_all
 from domain.books.valuation import Mark, Valuation, value
 from domain.market.history import History
+from domain.metrics.benchmarks import compared
 from domain.optimization.request import Request
 from domain.optimization.solution import Solution
 from domain.trading.settlement import expire_orders, fill_on_paper, pay_withdrawals
@@ -44,6 +45,8 @@ def close_day(
         symbols = list(valuation.balances.shares)
         scores = history.ratings.on(day, symbols).tolist()
         valuation = valuation.with_scores(dict(zip(symbols, scores, strict=True)))
+    calendar = context.calendar(mandate.calendar)
+    valuation = compared(valuation, book.valuation, mandate.benchmark, history, calendar)
     draft.record_valuation(valuation, history.data.version)
     check_drawdown(draft, valuation)
     check_marks(draft, valuation, month_end=step.rebalances)

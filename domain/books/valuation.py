@@ -52,6 +52,9 @@ class Valuation:
     data_version: int = 0
     ledger_seq: int = 0
     hash: str = ""
+    diversification: float | None = None
+    benchmark: float | None = None  # Like `growth`, as of the benchmark's close on...
+    benchmark_date: date | None = None  # ...this date, so that a late index catches up.
 
     def value_of(self, symbol: str) -> Decimal:
         return amount(self.balances.shares.get(symbol, ZERO) * self.marks[symbol].price)
@@ -114,7 +117,7 @@ def value(
         peak=peak,
         drawdown=(growth / peak - 1).quantize(_FINE),
         years=years,
-        cagr=_annualised(float(growth), years),
+        cagr=annualised(float(growth), years),
         costs=sum((entry.fee for entry in entries), ZERO),
         flow=flow,
     )
@@ -125,7 +128,7 @@ def _month_count(calendar: Calendar, day: date) -> float:
     return day.year * 12 + day.month + min(1.0, day.day / month_end_of(calendar, day).day)
 
 
-def _annualised(growth: float, years: float) -> float | None:
+def annualised(growth: float, years: float) -> float | None:
     if years <= 0:
         return None
     if growth <= 0:

@@ -97,6 +97,9 @@ class ValuationRow(Row, table=True):
     flow: Decimal = number()
     esg: float | None
     esg_coverage: float | None
+    diversification: float | None
+    benchmark: float | None
+    benchmark_date: dt.date | None
     data_version: int
     ledger_seq: int
     hash: str = text()

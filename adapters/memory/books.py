@@ -1,0 +1,108 @@
+"""The books in memory: the ledger and the latest state, and of the rest only what a track shows."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+
+from domain.books.book import Book, Draft
+from domain.books.ledger import Entry
+from domain.books.records import Alert
+from domain.books.valuation import Valuation
+from domain.errors import ConflictError
+from domain.metrics.track import Decision, Point, Position, Track, largest_first
+
+
+@dataclass
+class _Account:
+    book: Book
+    entries: list[Entry] = field(default_factory=list)
+    points: list[Point] = field(default_factory=list)
+    rebalances: list[Decision] = field(default_factory=list)
+    alerts: dict[str, Alert] = field(default_factory=dict)
+
+
+class MemoryBooks:
+    def __init__(self) -> None:
+        self._accounts: dict[str, _Account] = {}
+
+    def load(self, portfolio: str) -> Book | None:
+        account = self._accounts.get(portfolio)
+        return account.book if account else None
+
+    def create(self, book: Book) -> None:
+        self._accounts.setdefault(book.name, _Account(book))
+
+    def commit(self, draft: Draft) -> None:
+        name, valuation = draft.book.name, draft.valuation
+        account = self._accounts[name]
+        if account.book.revision != draft.base_revision:
+            raise ConflictError(f"portfolio '{name}' was changed meanwhile")
+        account.book = draft.book
+        account.entries += draft.entries
+        if valuation:
+            account.points.append(_point(valuation))
+        spread = valuation.diversification if valuation else None
+        account.rebalances += [
+            Decision(r.date, r.status, r.turnover, r.turnover_limit, r.objective, r.bound, spread)
+            for r in draft.rebalances
+        ]
+        for alert in draft.alerts:
+            self.raise_alert(name, alert)
+
+    def entries(
+        self,
+        portfolio: str,
+        *,
+        symbols: Collection[str] | None = None,
+        keys: Collection[str] | None = None,
+    ) -> list[Entry]:
+        found = self._accounts[portfolio].entries
+        if symbols is not None:
+            found = [
+                entry
+                for entry in found
+                if entry.symbol in symbols or any(p.symbol in symbols for p in entry.postings)
+            ]
+        return [entry for entry in found if keys is None or entry.key in keys]
+
+    def raise_alert(self, portfolio: str, alert: Alert) -> None:
+        self._accounts[portfolio].alerts.setdefault(alert.key, alert)
+
+    def note_progress(self, portfolio: str, next_date: date, waiting: str, failed: bool) -> None:
+        """Nobody asks for a backtest's status: its caller has the outcome."""
+
+    def track(self, portfolio: str, groups: Mapping[str, str]) -> Track:
+        account = self._accounts[portfolio]
+        latest = account.book.valuation
+        return Track(
+            portfolio,
+            account.book.mandate,
+            tuple(account.points),
+            tuple(account.rebalances),
+            _positions(latest, groups) if latest else (),
+            tuple(sorted(account.alerts.values(), key=lambda alert: (alert.date, alert.key))),
+        )
+
+
+def _point(own: Valuation) -> Point:
+    return Point(
+        own.date,
+        own.wealth,
+        float(own.growth),
+        float(own.drawdown),
+        own.years,
+        own.cagr,
+        own.costs,
+        own.flow,
+        own.esg,
+        own.esg_coverage,
+        own.benchmark,
+    )
+
+
+def _positions(own: Valuation, groups: Mapping[str, str]) -> tuple[Position, ...]:
+    held = (
+        Position.of(symbol, quantity, own.marks[symbol].price, own.wealth, groups.get(symbol))
+        for symbol, quantity in own.balances.shares.items()
+    )
+    return largest_first(held)

@@ -1,0 +1,51 @@
+"""A live portfolio's track. It reads a row for each date, and positions only for the last."""
+
+from adapters.postgres.database import Database, driver
+from adapters.postgres.loading import load_mandate
+from domain.books.records import Alert
+from domain.errors import InputError
+from domain.metrics.track import Decision, Point, Position, Track, largest_first
+
+_VERSION = "SELECT mandate_version FROM books.portfolios WHERE name = %s"
+_POINTS = """
+    SELECT date, wealth, growth::float8, drawdown::float8, years, cagr, costs, flow, esg,
+        esg_coverage, benchmark
+    FROM books.valuations WHERE portfolio = %s ORDER BY date
+"""
+_REBALANCES = """
+    SELECT date, status, turnover, turnover_limit, objective, bound, diversification
+    FROM books.rebalances LEFT JOIN books.valuations USING (portfolio, date)
+    WHERE portfolio = %s ORDER BY date
+"""
+_POSITIONS = """
+    SELECT symbol, quantity, price, (
+        SELECT value FROM books.labels l WHERE l.label = 'group' AND l.symbol = p.symbol
+        ORDER BY version DESC LIMIT 1
+    )
+    FROM books.positions p WHERE portfolio = %s AND date = %s AND quantity <> 0
+"""
+_ALERTS = """
+    SELECT key, date, kind, message, threshold, value FROM books.alerts
+    WHERE portfolio = %s ORDER BY date, key COLLATE "C"
+"""
+
+
+def load_track(database: Database, portfolio: str) -> Track:
+    with database.transaction(snapshot=True) as connection:
+        known = connection.exec_driver_sql(_VERSION, (portfolio,)).first()
+        if known is None:
+            raise InputError(f"there is no portfolio '{portfolio}'; `swarmfolio status` lists them")
+        read = driver(connection).execute
+        points = tuple(Point(*row) for row in read(_POINTS, (portfolio,)).fetchall())
+        held = read(_POSITIONS, (portfolio, points[-1].date)).fetchall() if points else []
+        return Track(
+            portfolio,
+            load_mandate(connection, portfolio, known.mandate_version),
+            points,
+            tuple(Decision(*row) for row in read(_REBALANCES, (portfolio,)).fetchall()),
+            largest_first(
+                Position.of(symbol, quantity, price, points[-1].wealth, group)
+                for symbol, quantity, price, group in held
+            ),
+            tuple(Alert(*row) for row in read(_ALERTS, (portfolio,)).fetchall()),
+        )

@@ -1,0 +1,55 @@
+"""A backtest is the daemon's own walk through history, on books that nobody else sees."""
+
+from collections.abc import Callable, Mapping
+from datetime import UTC, date, datetime
+
+from daemon.usecases.advance import Round, Standing
+from daemon.usecases.advance_all import advance_all
+from daemon.usecases.context import Context
+from daemon.usecases.register import register
+from domain.books.book import Draft
+from domain.errors import InputError, SwarmfolioError
+from domain.mandate import Mandate, OrderRules
+from domain.market.data import MarketData
+from domain.ports import Solver
+
+# Every close in the data is over, so the result does not depend on when it is asked for.
+_AFTERWARDS = datetime(9000, 1, 1, tzinfo=UTC)
+
+
+def on_paper(mandate: Mandate) -> Mandate:
+    """History has no broker to fill an order, and nobody to approve one."""
+    if not mandate.is_broker:
+        return mandate
+    orders = OrderRules(valid_days=mandate.orders.valid_days)
+    return mandate.model_copy(update={"execution": "paper", "orders": orders})
+
+
+def run_backtest(
+    context: Context,
+    data: MarketData,
+    solver: Solver,
+    mandates: Mapping[str, Mandate],
+    until: date | None = None,
+    on_commit: Callable[[Draft], None] = lambda draft: None,
+) -> dict[str, SwarmfolioError]:
+    """Fills `context.books`. Returns why a portfolio stopped short of `until` or the data's end."""
+    ends = {}
+    for name, mandate in mandates.items():
+        register(context, name, on_paper(mandate))
+        priced = context.history(data, mandate).prices.through(until or date.max).dates
+        ends[name] = priced[-1].item() if len(priced) else date.min
+    round_ = Round(data, lambda: _AFTERWARDS, max(ends.values()), on_commit=on_commit)
+    problems: dict[str, SwarmfolioError] = {}
+    for name, outcome in advance_all(context, round_, solver, mandates).items():
+        if not isinstance(outcome, Standing):
+            problems[name] = outcome
+        elif not outcome.finished and outcome.next_date <= ends[name]:
+            problems[name] = InputError(f"cannot go on without {outcome.waiting}")
+        elif not context.book(name).rebalanced:
+            first = outcome.next_date
+            end = f"--until {until}" if until and until < first else "the last prices"
+            problems[name] = InputError(
+                f"its first month-end, {first}, comes after {end}; choose an earlier start"
+            )
+    return problems

@@ -1,0 +1,1 @@
+"""What a portfolio achieved, measured after the fact."""
