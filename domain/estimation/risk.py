@@ -15,6 +15,12 @@ class FactorRisk:
     loadings: Matrix
     shrinkage: float = 0.0
 
+    @property
+    def variances(self) -> Vector:
+        """Of each asset alone."""
+        common: Vector = np.einsum("ti,ti->i", self.loadings, self.loadings)
+        return common + self.diagonal
+
     def variance(self, weights: Vector) -> float:
         exposures = self.loadings @ weights
         return float(exposures @ exposures + self.diagonal @ weights**2)

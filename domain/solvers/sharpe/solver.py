@@ -1,31 +1,40 @@
 """`auto` for `modified-sharpe` and `sharpe`."""
 
-import pkgutil
+import math
 
 import numpy as np
 
-from domain.optimization.checker import violations
+from domain.arrays import Vector
+from domain.estimation.risk import FactorRisk
 from domain.optimization.problem import Answer, Problem
+from domain.solvers.sharpe.branching import Search
+from domain.solvers.sharpe.effort import Effort
+from domain.solvers.sharpe.goals import Ratio, Utility
+from domain.solvers.sharpe.relaxation import Relaxation
+
+_ABOUT_ZERO, _RISKLESS = 1e-9, 1e6
 
 
 def solve(problem: Problem) -> Answer:
-    """Moves weight from the least to the most attractive asset while that helps."""
-    limits, mean, risk = problem.limits, problem.estimates.mean, problem.estimates.risk
-    value = pkgutil.resolve_name(problem.strategy.model.value)
-    best = problem.start
-    for _ in range(100):
-        marginal = risk.loadings.T @ (risk.loadings @ best) + risk.diagonal * best
-        slope = mean - marginal * abs(mean @ best) / max(risk.variance(best), 1e-24)
-        buy = np.argmax(np.where((best < limits.upper - 1e-9) & ~limits.frozen, slope, -np.inf))
-        sell = np.argmin(np.where((best > 0) & ~limits.frozen, slope, np.inf))
-        room = min(best[sell], limits.upper[buy] - best[buy])
-        for amount in (room, room / 2, room / 4):
-            trial = best.copy()
-            trial[buy] += amount
-            trial[sell] -= amount
-            if not violations(limits, trial) and value(problem, trial) > value(problem, best):
-                best = trial
-                break
-        else:
-            break
-    return Answer(best)
+    effort = Effort(problem.strategy.search)
+    weights, bound = best_ratio(problem, problem.strategy.search.gap, effort)
+    return Answer(weights, bound, effort.timed_out, details={"work": effort.work})
+
+
+def best_ratio(problem: Problem, gap: float, effort: Effort) -> tuple[Vector, float | None]:
+    """The best weights found, and a bound on the ratio if one is proven."""
+    limits, start = problem.limits, problem.start
+    excess = problem.estimates.mean - problem.strategy.risk_free
+    if problem.strategy.objective != "modified-sharpe" and (excess * start).sum() <= 0:
+        # These rank by the mean alone until it is positive.
+        riskless = FactorRisk(np.zeros(len(start)), np.empty((0, len(start))))
+        search = Search(Relaxation(excess, riskless, limits, start), Utility(), start, gap, effort)
+        search.run(enough=_ABOUT_ZERO)
+        start = search.best.weights
+        if search.best.value <= 0:
+            return start, search.bound if search.bound <= 0 else None
+    relaxation = Relaxation(excess, problem.estimates.risk, limits, start)
+    search = Search(relaxation, Ratio.unproven(relaxation, gap), start, gap, effort)
+    search.run()
+    bound = _ABOUT_ZERO if abs(search.bound) < _ABOUT_ZERO else search.bound
+    return search.best.weights, bound if bound < _RISKLESS else None

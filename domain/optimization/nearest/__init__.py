@@ -1,0 +1,1 @@
+"""The feasible portfolio nearest to the holdings: by ranking, by programs, or why there is none."""

@@ -1,0 +1,139 @@
+"""Branch and bound over which names are held."""
+
+import heapq
+import itertools
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from domain.arrays import Vector
+from domain.solvers.sharpe.certificate import Certificate
+from domain.solvers.sharpe.effort import Effort, OutOfWorkError
+from domain.solvers.sharpe.goals import Goal
+from domain.solvers.sharpe.incumbent import Incumbent
+from domain.solvers.sharpe.kernels.descent import Aim
+from domain.solvers.sharpe.relaxation import Choice, Point, Relaxation
+
+_PROBES = 24
+_ROUND_EVERY = 10
+_SWAP_AFTER = 20  # Easy problems are closed before swaps would pay.
+_FOLLOW = 0.7  # A child is taken next while it keeps this share of the open gap.
+
+
+@dataclass(eq=False)
+class _Node:
+    choice: Choice
+    goal: Goal
+    point: Point
+
+    def worth(self, point: Point) -> float:
+        return self.goal.value(point.mean, point.variance) if point.feasible else -math.inf
+
+
+class Search:
+    """Every portfolio is in an open node or under `_closed`, so the bound holds at any moment."""
+
+    def __init__(
+        self, relaxation: Relaxation, goal: Goal, start: Vector, gap: float, effort: Effort
+    ) -> None:
+        self._relaxation, self._gap, self._effort = relaxation, gap, effort
+        self.best = Incumbent(relaxation, goal, effort, start)
+        mean, variance = relaxation.moments(start)
+        tolerance = variance / max(abs(mean), 0.1 * math.sqrt(variance), 1e-100)
+        tolerance = min(max(tolerance, 1e-3, goal.tolerances[0]), goal.tolerances[1])
+        point = relaxation.point_at(start, tolerance)
+        self._node: _Node | None = _Node(relaxation.root, goal, point)
+        self._open: list[tuple[float, int, _Node]] = []
+        self._order = itertools.count()
+        self._closed = -math.inf
+
+    @property
+    def bound(self) -> float:
+        waiting = -self._open[0][0] if self._open else -math.inf
+        current = self._node.goal.bound if self._node else -math.inf
+        return max(self.best.value, self._closed, waiting, current)
+
+    @property
+    def _cutoff(self) -> float:
+        return self.best.value + 0.99 * self._gap * abs(self.best.value)
+
+    def run(self, enough: float = math.inf) -> None:
+        """Searches until the gap closes, the work runs out, or a portfolio is worth `enough`."""
+        with suppress(OutOfWorkError):
+            for visit in itertools.count():
+                if self._node is None and self._open:
+                    self._node = heapq.heappop(self._open)[2]
+                if self._node is None or self.bound <= self._cutoff or self.best.value >= enough:
+                    return
+                self._tighten(self._node, visit)
+                if visit >= _SWAP_AFTER and self.bound > self._cutoff:
+                    self.best.swap()
+                self._node = self._split(self._node)
+
+    def _tighten(self, node: _Node, visit: int) -> None:
+        if not self._narrow(node):
+            return
+        node.point = replace(node.point, feasible=False)  # The parent's; now only a start.
+        self._relax(node, node.point.tolerance, node.goal.tolerances)
+        if visit == 0 and node.point.mean < 0:  # A negative ratio can peak more than once.
+            for end in sorted(set(node.goal.tolerances) - {node.point.tolerance}):
+                self._relax(node, end, (end, end))
+        reach, centre = 1.5, node.point.tolerance
+        for _ in range(_PROBES):
+            point, worth = node.point, node.worth(node.point)
+            due = visit % _ROUND_EVERY == 0 or self._relaxation.is_portfolio(point)
+            if due and worth > self.best.value:
+                self.best.round(point)
+            slack = max(0.25 * (worth - self._cutoff), 0.3 * self._gap * abs(self.best.value))
+            if node.goal.bound <= worth + slack or not self._narrow(node):
+                return
+            # The proof, not the relaxation, holds the bound up: solve where it is weakest.
+            wanted = max(node.goal.weakest, node.goal.tolerances[0])
+            tolerance = min(max(wanted, centre / reach), centre * reach)
+            reach *= 1 if tolerance == wanted else min(reach, 1e6)
+            self._relax(node, tolerance, (tolerance, tolerance))
+
+    def _relax(self, node: _Node, tolerance: float, tolerances: tuple[float, float]) -> None:
+        self._effort.spend()
+        aim = Aim(tolerance, *tolerances, min(0.1 * self._gap, 1e-4), -math.inf)
+        point, assets, margins = self._relaxation.solve(node.choice, node.point, aim)
+        certificate = Certificate(self._relaxation, node.choice, point, assets, margins)
+        node.goal = node.goal.tightened(certificate)
+        node.point = max(node.point, point, key=node.worth)
+
+    def _narrow(self, node: _Node) -> bool:
+        """Drops the risk tolerances that cannot win. False if none is left."""
+        if node.goal.bound <= self._cutoff:
+            return False
+        node.goal, left_out = node.goal.above(self._cutoff)
+        self._closed = max(self._closed, left_out)
+        return True
+
+    def _split(self, node: _Node) -> _Node | None:
+        """Closes the node or splits it. Returns a child if that is worth taking next."""
+        point, bound, place = node.point, node.goal.bound, None
+        if bound > self._cutoff and point.feasible:
+            place = self._least_decided(point)
+        if place is None or not self._narrow(node):
+            self._closed = max(self._closed, bound)
+            return None
+        held = bool(point.shares[place] >= 0.5)
+        likely = _Node(node.choice.fixing(point.assets[place], held), node.goal, point)
+        other = _Node(node.choice.fixing(point.assets[place], not held), node.goal, point)
+        heapq.heappush(self._open, (-bound, next(self._order), other))
+        if bound - self._cutoff >= _FOLLOW * (self.bound - self._cutoff):
+            return likely
+        heapq.heappush(self._open, (-bound, next(self._order), likely))
+        return None
+
+    def _least_decided(self, point: Point) -> int | None:
+        """Where in the point is the asset whose fractional share hides the most risk."""
+        relaxation, weights = self._relaxation, point.weights
+        risks = relaxation.variances[point.assets]
+        if point.duals[-1] == 0:  # With names to spare, a weight above its buy-in can stay.
+            above = weights >= relaxation.lower[point.assets]
+            risks = np.where(above, relaxation.diagonal[point.assets] + 1e-6 * risks, risks)
+        scores = weights * (point.sizes - weights) * risks
+        return int(scores.argmax()) if scores.max() > 0 else None

@@ -1,0 +1,77 @@
+"""Dense algebra without BLAS, whose sums would depend on its number of threads."""
+
+import math
+from collections.abc import Callable
+from typing import TypeVar, cast
+
+import numba
+import numpy as np
+
+from domain.arrays import Indices, Matrix, Vector
+
+Function = TypeVar("Function", bound=Callable[..., object])
+_OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+
+
+def entry(function: Function) -> Function:
+    """A kernel that Python calls."""
+    return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+
+
+def inner(function: Function) -> Function:
+    """A kernel that only kernels call. It compiles faster without its Python wrappers."""
+    compiler = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
+    return cast(Function, compiler(function))
+
+
+@inner
+def dot(left: Vector, right: Vector, length: int) -> float:
+    total = 0.0
+    for index in range(length):
+        total += left[index] * right[index]
+    return total
+
+
+@inner
+def add(target: Vector, scale: float, source: Vector, length: int) -> None:
+    for index in range(length):
+        target[index] += scale * source[index]
+
+
+@entry
+def products(rows: Matrix, chosen: Indices, vector: Vector) -> Vector:
+    """rows[chosen] @ vector, over the columns that both have."""
+    result = np.empty(len(chosen))
+    length = min(rows.shape[1], len(vector))
+    for index in range(len(chosen)):
+        total = 0.0
+        for column in range(length):
+            total += rows[chosen[index], column] * vector[column]
+        result[index] = total
+    return result
+
+
+@inner
+def factorise(matrix: Matrix) -> None:
+    """Cholesky, in place in the lower triangle. A pivot lost to rounding is kept positive."""
+    for column in range(len(matrix)):
+        own, pivot = matrix[column, column], 1.0
+        for row in range(column, len(matrix)):
+            total = 0.0
+            for index in range(column):
+                total += matrix[row, index] * matrix[column, index]
+            if row == column:
+                pivot = math.sqrt(max(own - total, 1e-13 * own))
+                matrix[row, column] = pivot
+            else:
+                matrix[row, column] = (matrix[row, column] - total) / pivot
+
+
+@inner
+def substitute(factor: Matrix, vector: Vector) -> None:
+    """Solves factor @ factor' @ x = vector, in place."""
+    for row in range(len(factor)):
+        vector[row] = (vector[row] - dot(factor[row], vector, row)) / factor[row, row]
+    for row in range(len(factor) - 1, -1, -1):
+        vector[row] /= factor[row, row]
+        add(vector, -vector[row], factor[row], row)

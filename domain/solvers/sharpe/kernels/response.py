@@ -1,0 +1,94 @@
+"""How each asset answers the multipliers, and the dual function's slope that follows.
+
+An asset has a `share` in [0, 1], its relaxed "is held", and a `size`, its weight if held. Its
+weight is their product. Both are pulled to a centre, which makes the dual function smooth.
+"""
+
+from typing import NamedTuple
+
+from domain.arrays import Indices, Matrix, Vector
+from domain.solvers.sharpe.kernels.algebra import inner
+
+# Rows of a table with a column for each asset: the model's, then a solve's, then scratch.
+MEAN, DIAGONAL, LOWER, UPPER, HELD, VARIANCE = range(6)
+LEAST_SHARE, MOST_SHARE, SHARE, SIZE = range(6, 10)
+MARGIN, MARGIN_STEP, SHARE_CENTRE, SIZE_CENTRE, SHARE_RATE, SIZE_RATE, SIZE_PULL = range(10, 17)
+TABLE_ROWS = 17
+
+
+class System(NamedTuple):
+    """What all solves of one problem share.
+
+    The multipliers are one per factor, then per limit: the budget, the linear rows, turnover and
+    the count of names. `columns` has a row per asset, for all of those but the last two.
+    `covariances` caches products of loadings for the assets in `cached`, at their `slots`.
+    """
+
+    columns: Matrix
+    factors: int
+    least: Vector
+    most: Vector
+    covariances: Matrix
+    slots: Indices
+    cached: Indices
+
+
+@inner
+def best_size(margin: float, toll: float, rate: float, held: float, low: float, up: float) -> float:
+    """Maximises margin * p - toll * |p - held| - p^2 / (2 * rate) over [low, up]."""
+    size = min(max(held, (margin - toll) * rate), (margin + toll) * rate)
+    return min(max(size, low), up)
+
+
+@inner
+def respond(table: Matrix, step: float, duals: Vector, direction: Vector) -> float:
+    """Sets shares and sizes for `duals + step * direction`; returns their use of `direction`."""
+    toll_step, rent_step = direction[-2], direction[-1]
+    toll, rent = duals[-2] + step * toll_step, duals[-1] + step * rent_step
+    used = 0.0
+    for i in range(table.shape[1]):
+        margin = table[MARGIN, i] - step * table[MARGIN_STEP, i]
+        held, pull, centre = table[HELD, i], table[SIZE_PULL, i], table[SIZE_CENTRE, i]
+        size = best_size(
+            margin + pull * centre,
+            toll,
+            table[SIZE_RATE, i],
+            held,
+            table[LOWER, i],
+            table[UPPER, i],
+        )
+        traded = abs(size - held) - held
+        gain = (margin - table[DIAGONAL, i] * size / 2) * size - toll * traded - rent
+        gain -= pull * (size - centre) ** 2 / 2
+        share = table[SHARE_CENTRE, i] + gain * table[SHARE_RATE, i]
+        share = min(max(share, table[LEAST_SHARE, i]), table[MOST_SHARE, i])
+        table[SHARE, i], table[SIZE, i] = share, size
+        used += share * (size * table[MARGIN_STEP, i] + traded * toll_step + rent_step)
+    return used
+
+
+@inner
+def recentre(table: Matrix, stiffness: float, reward: float) -> None:
+    """Moves the centres to the present answers. Each pull is in units of the asset's own risk."""
+    for i in range(table.shape[1]):
+        curvature = stiffness * (table[VARIANCE, i] + reward)
+        size = table[SIZE, i]
+        table[SHARE_CENTRE, i], table[SIZE_CENTRE, i] = table[SHARE, i], size
+        table[SHARE_RATE, i] = 1 / (curvature * max(size, 1e-3) ** 2)
+        table[SIZE_PULL, i] = max(curvature - table[DIAGONAL, i], 0.0)
+        table[SIZE_RATE, i] = 1 / max(curvature, table[DIAGONAL, i])
+
+
+@inner
+def regret(table: Matrix, toll: float, rent: float) -> float:
+    """What the assets would gain if nothing pulled them: the duality gap."""
+    total = 0.0
+    for i in range(table.shape[1]):
+        margin, held, own = table[MARGIN, i], table[HELD, i], table[DIAGONAL, i]
+        best = best_size(margin, toll, 1 / (own + 1e-100), held, table[LOWER, i], table[UPPER, i])
+        gain = (margin - own * best / 2) * best - toll * (abs(best - held) - held) - rent
+        total += gain * (table[MOST_SHARE, i] if gain > 0 else table[LEAST_SHARE, i])
+        size = table[SIZE, i]
+        gain = (margin - own * size / 2) * size - toll * (abs(size - held) - held) - rent
+        total -= gain * table[SHARE, i]
+    return total

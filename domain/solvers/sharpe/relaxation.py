@@ -1,0 +1,190 @@
+"""The convex relaxation of a problem, solved on a working set and priced over the universe."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from domain.arrays import Indices, Mask, Matrix, Vector
+from domain.estimation.risk import FactorRisk
+from domain.optimization.nearest.ranking import tolerant_box
+from domain.optimization.limits import Limits
+from domain.solvers.sharpe.kernels import response as rows
+from domain.solvers.sharpe.kernels.algebra import products
+from domain.solvers.sharpe.kernels.descent import Aim, descend
+
+_ENTRANTS = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A solution of the relaxation over `assets`; all others have no weight.
+
+    Even if it is not `feasible`, its `duals` give a valid bound.
+    """
+
+    assets: Indices
+    shares: Vector
+    sizes: Vector
+    duals: Vector
+    tolerance: float
+    mean: float = 0.0
+    variance: float = 0.0
+    feasible: bool = False
+
+    @property
+    def weights(self) -> Vector:
+        return self.shares * self.sizes
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """Which assets must be held, and which may be."""
+
+    required: Mask
+    allowed: Mask
+
+    def fixing(self, asset: int, held: bool) -> "Choice":
+        changed = (self.required if held else self.allowed).copy()
+        changed[asset] = held
+        return Choice(changed, self.allowed) if held else Choice(self.required, changed)
+
+
+class Relaxation:
+    """Each asset is replaced by the convex hull of "not held" and "held within its bounds".
+
+    The hull covers the asset's weight, its turnover, its place in the count and its own variance.
+    """
+
+    def __init__(self, mean: Vector, risk: FactorRisk, limits: Limits, start: Vector) -> None:
+        self.limits, size = limits, len(mean)
+        self.system = _system(risk, limits, start)
+        self.table = np.zeros((rows.TABLE_ROWS, size))
+        self.mean, self.diagonal, self.lower, self.upper, self.held, self.variances = self.table[:6]
+        self.mean[:], self.diagonal[:], self.held[:] = mean, risk.diagonal, limits.holdings
+        self.lower[:], self.upper[:] = tolerant_box(limits, start)
+        self.variances[:] = risk.variances
+        np.maximum(self.variances, 1e-4 * np.median(self.variances) + 1e-14, out=self.variances)
+        self.counted = limits.max_assets < np.count_nonzero(self.upper)
+        self.root = Choice(limits.frozen & (self.upper > 0), self.upper > 0)
+
+    def moments(self, weights: Vector) -> tuple[float, float]:
+        exposures = self._exposures(weights)
+        variance = (exposures**2).sum() + (self.diagonal * weights**2).sum()
+        return float((self.mean * weights).sum()), float(variance)
+
+    def _exposures(self, weights: Vector) -> Vector:
+        assets = np.flatnonzero(weights)
+        loadings = self.system.columns[assets, : self.system.factors]
+        exposures: Vector = np.einsum("it,i->t", loadings, weights[assets])
+        return exposures
+
+    def is_portfolio(self, point: Point) -> bool:
+        """Whether the point's weights meet the buy-ins and the count as they are."""
+        held = point.weights > 0
+        enough = point.weights >= self.lower[point.assets]
+        return bool(enough[held].all() and held.sum() <= self.limits.max_assets)
+
+    def point_at(self, weights: Vector, tolerance: float) -> Point:
+        """A place to start from."""
+        assets = np.flatnonzero(weights)
+        duals = np.zeros(self.system.columns.shape[1] + 2)
+        factors = self.system.factors
+        duals[:factors] = self._exposures(weights)
+        point = Point(assets, np.ones(len(assets)), weights[assets], duals, tolerance)
+        duals[factors] = np.median(self.margins(point, assets))
+        return point
+
+    def margins(self, point: Point, assets: Indices) -> Vector:
+        """What a unit of each asset earns at the point's prices for risk and the linear limits."""
+        charges = products(self.system.columns, assets, point.duals)
+        return point.tolerance * self.mean[assets] - charges
+
+    def gains(
+        self, assets: Indices, margins: Matrix, toll: Matrix | float, hedge: Vector | float = 0.0
+    ) -> tuple[Matrix, Matrix]:
+        """The most that holding each asset gains over not holding it, and the size that does.
+
+        `toll` is the price of turnover, and `hedge` is added to each asset's own variance.
+        """
+        own, held = self.diagonal[assets] + hedge, self.held[assets]
+        rate = 1 / (own + 1e-100)
+        sizes = np.minimum(np.maximum(held, (margins - toll) * rate), (margins + toll) * rate)
+        sizes = np.minimum(np.maximum(sizes, self.lower[assets]), self.upper[assets])
+        return (margins - own / 2 * sizes) * sizes - toll * (np.abs(sizes - held) - held), sizes
+
+    def may_gain(self, assets: Indices, margins: Vector, toll: float) -> Mask:
+        """False where holding cannot gain, at these prices or any multiple of them."""
+        return margins > np.where(self.held[assets] > 0, -toll, toll)
+
+    def solve(self, choice: Choice, warm: Point, aim: Aim) -> tuple[Point, Indices, Vector]:
+        """The solution, the allowed assets, and their margins there."""
+        allowed = np.flatnonzero(choice.allowed)
+        shares, sizes = np.zeros(len(self.mean)), self.lower.copy()
+        shares[warm.assets], sizes[warm.assets] = warm.shares, warm.sizes
+        working = choice.required.copy()
+        working[warm.assets] = choice.allowed[warm.assets]
+        while True:
+            assets = np.flatnonzero(working)
+            point = self._descend(choice, assets, shares[assets], sizes[assets], warm.duals, aim)
+            margins = self.margins(point, allowed)
+            toll, rent = point.duals[-2:]
+            outside = ~working[allowed] & self.may_gain(allowed, margins, toll)
+            if not outside.any():
+                return point, allowed, margins
+            others = allowed[outside]
+            gains, best_sizes = self.gains(others, margins[outside], toll)
+            if not (wanted := np.count_nonzero(gains > rent)):
+                return point, allowed, margins
+            order = np.argsort((rent - gains) / (best_sizes + 1e-100), kind="stable")
+            entrants = order[: max(_ENTRANTS, min(wanted, len(assets) // 2))]
+            working[others[entrants]] = True
+            if point.feasible:
+                shares[assets], sizes[assets] = point.shares, point.sizes
+                warm, aim = point, aim._replace(tolerance=point.tolerance)
+
+    def _descend(
+        self,
+        choice: Choice,
+        assets: Indices,
+        shares: Vector,
+        sizes: Vector,
+        duals: Vector,
+        aim: Aim,
+    ) -> Point:
+        table, duals = self.table.take(assets, axis=1), duals.copy()
+        # With no buy-in and no count, being held costs nothing and a share has no meaning.
+        costless = False if self.counted else table[rows.LOWER] == 0
+        table[rows.LEAST_SHARE], table[rows.MOST_SHARE] = choice.required[assets] | costless, 1
+        table[rows.SHARE], table[rows.SIZE] = shares, sizes
+        found = descend(self.system, assets, table, duals, aim)
+        return Point(assets, table[rows.SHARE].copy(), table[rows.SIZE].copy(), duals, *found)
+
+
+def _system(risk: FactorRisk, limits: Limits, start: Vector) -> rows.System:
+    """The limits are scaled, and widened by any rounding error with which `start` meets them."""
+    factors, size = risk.loadings.shape
+    scales = np.abs(limits.rows).max(axis=1, initial=1e-100)
+    linear = limits.rows / scales[:, None]
+    levels = np.einsum("ji,i->j", linear, start)
+    columns = np.empty((size, factors + 1 + len(linear)))
+    columns[:, :factors], columns[:, factors], columns[:, factors + 1 :] = (
+        risk.loadings.T,
+        1,
+        linear.T,
+    )
+    turnover = max(limits.max_turnover, limits.turnover(start)) - limits.holdings.sum()
+    if not limits.holdings.any() or turnover >= 1:
+        turnover = np.inf
+    count = limits.max_assets if limits.max_assets < np.count_nonzero(limits.upper) else np.inf
+    least = [start.sum(), *np.minimum(limits.row_lower / scales, levels), -np.inf, -np.inf]
+    most = [start.sum(), *np.maximum(limits.row_upper / scales, levels), turnover, count]
+    capacity = min(4 * factors, size + 2 * factors) + 1
+    return rows.System(
+        columns,
+        factors,
+        np.array(least),
+        np.array(most),
+        np.empty((capacity, capacity)),
+        np.full(size, -1),
+        np.zeros(capacity + 1, dtype=np.int64),
+    )
