@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
 
-from pydantic import TypeAdapter
+from pydantic import TypeAdapter, ValidationError
 from sqlalchemy import select
+from sqlalchemy.exc import NoResultFound
 from sqlmodel import col
 
 from adapters.postgres.copying import fields_of
@@ -17,14 +18,25 @@ from adapters.postgres.loading import (
     load_orders,
     load_valuation,
 )
-from adapters.postgres.tables.ledger import PortfolioRow, ValuationRow
+from adapters.postgres.tables.ledger import MandateRow, PortfolioRow, ValuationRow
 from adapters.postgres.tables.trading import OrderRow, RebalanceRow
 from domain.books.records import Rebalance
 from domain.books.verification import Snapshot
+from domain.errors import SwarmfolioError
 from domain.mandate import Mandate
 from domain.trading.orders import Order
 
 _REBALANCE = TypeAdapter(Rebalance)
+
+
+@contextmanager
+def _readable(portfolio: str) -> Iterator[None]:
+    try:
+        yield
+    except (NoResultFound, ValidationError) as error:
+        raise SwarmfolioError(
+            f"portfolio '{portfolio}': its state, settings or a rebalance is missing or unreadable"
+        ) from error
 
 
 class PostgresArchive:
@@ -32,8 +44,10 @@ class PostgresArchive:
         self._database = database
 
     def portfolios(self) -> list[str]:
+        """Also one whose own row was removed, so that `verify` reports it."""
+        names = select(col(PortfolioRow.name)).union(select(col(MandateRow.portfolio)))
         with self._database.transaction() as connection:
-            return sorted(connection.execute(select(col(PortfolioRow.name))).scalars())
+            return sorted(connection.execute(names).scalars())
 
     def orders(self, portfolio: str, day: date | None = None) -> list[Order]:
         with self._database.transaction() as connection:
@@ -52,8 +66,10 @@ class PostgresArchive:
 
     @contextmanager
     def snapshot(self, portfolio: str) -> Iterator[Snapshot]:
-        with self._database.transaction(snapshot=True) as connection:
+        with _readable(portfolio), self._database.transaction(snapshot=True) as connection:
             row = connection.execute(select(PortfolioRow).filter_by(name=portfolio)).one()
+            decided = select(RebalanceRow).filter_by(portfolio=portfolio)
+            rebalances = connection.execute(decided.order_by(col(RebalanceRow.date)))
             dated = (
                 select(ValuationRow).filter_by(portfolio=portfolio).order_by(col(ValuationRow.date))
             )
@@ -61,5 +77,6 @@ class PostgresArchive:
                 load_book(connection, row),
                 load_entries(connection, portfolio),
                 (load_valuation(connection, valued) for valued in connection.execute(dated).all()),
+                (_REBALANCE.validate_python(fields_of(Rebalance, own)) for own in rebalances),
                 load_orders(connection, portfolio),
             )

@@ -110,9 +110,8 @@ class PostgresBooks:
 
 
 def _state(book: Book) -> dict[str, object]:
-    counters = {
-        name: getattr(book, name) for name in ("revision", "seq", "head", "mandate_version")
-    }
+    names = ("revision", "seq", "head", "valuation_head", "rebalance_head", "mandate_version")
+    counters = {name: getattr(book, name) for name in names}
     return counters | {"controls": to_jsonable_python(book.controls)}
 
 

@@ -52,6 +52,8 @@ def load_book(connection: Connection, row: Any) -> Book:
         connection.execute(last).scalar(),
         tuple(load_orders(connection, name, col(OrderRow.status).in_(OPEN_STATUSES))),
         _CONTROLS.validate_python(row.controls),
+        row.valuation_head,
+        row.rebalance_head,
     )
 
 

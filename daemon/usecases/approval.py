@@ -24,7 +24,8 @@ def approve(context: Context, portfolio: str, day: date, actor: str, now: dateti
             raise InputError(f"the orders of {day} are older than orders.valid_days, and cannot go")
         if book.controls.halted:
             raise InputError(f"trading is paused ({book.controls.halted}); settle that first")
-        draft.put_orders(replace(order, status="open") for order in orders)
+        # One that was traded without waiting is already at the broker, and is not sent again.
+        draft.put_orders(replace(o, status="partial" if o.filled else "open") for o in orders)
         queue_orders(context, draft, day)
         draft.events.append(Event("approve", actor, f"{len(orders)} orders of {day}"))
 

@@ -77,7 +77,7 @@ def decide(
 def issue(context: Context, draft: Draft, decision: Decision) -> None:
     rebalance, orders = decision
     book, day = draft.book, rebalance.date
-    draft.record_rebalance(rebalance)
+    draft.record_rebalance(rebalance, orders)
     if rebalance.status in ("relaxed", "held", "infeasible"):
         kind = "infeasible" if rebalance.status == "infeasible" else f"turnover-{rebalance.status}"
         draft.alert(Alert(f"{kind}:{day}", day, kind, rebalance.note))

@@ -1,6 +1,6 @@
 """A portfolio's present state, and the changes that one transaction makes to it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
@@ -42,7 +42,10 @@ class Controls:
 
 @dataclass(frozen=True)
 class Book:
-    """`pending` entries are in the ledger but in no valuation yet."""
+    """`pending` entries are in the ledger but in no valuation yet.
+
+    Entries, valuations and rebalances each form a hash chain, whose head is kept here.
+    """
 
     name: str
     mandate: Mandate
@@ -55,6 +58,8 @@ class Book:
     rebalanced: date | None = None
     open_orders: tuple[Order, ...] = ()
     controls: Controls = field(default_factory=Controls)
+    valuation_head: str = GENESIS
+    rebalance_head: str = GENESIS
 
     def entries_through(self, day: date) -> list[Entry]:
         return [entry for entry in self.pending if entry.date <= day]
@@ -110,14 +115,15 @@ class Draft:
 
     def record_valuation(self, valuation: Valuation, data_version: int) -> None:
         book, valuation = self.book, replace(valuation, data_version=data_version)
-        digest = valuation.digest(book.head, book.valuation.hash if book.valuation else GENESIS)
+        digest = valuation.digest(book.head, book.valuation_head)
         self.valuation = replace(valuation, ledger_seq=book.seq, hash=digest)
         later = tuple(entry for entry in book.pending if entry.date > valuation.date)
-        self.book = replace(book, valuation=self.valuation, pending=later)
+        self.book = replace(book, valuation=self.valuation, valuation_head=digest, pending=later)
 
-    def record_rebalance(self, rebalance: Rebalance) -> None:
-        self.rebalances.append(rebalance)
-        self.book = replace(self.book, rebalanced=rebalance.date)
+    def record_rebalance(self, rebalance: Rebalance, orders: Sequence[Order] = ()) -> None:
+        digest = rebalance.digest(self.book.name, self.book.rebalance_head, orders)
+        self.rebalances.append(replace(rebalance, hash=digest))
+        self.book = replace(self.book, rebalanced=rebalance.date, rebalance_head=digest)
 
     def put_orders(self, orders: Iterable[Order]) -> None:
         """Adds new orders, and replaces known ones with their new state."""

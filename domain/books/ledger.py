@@ -87,6 +87,11 @@ def chain_hash(fields: list[object]) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
+def floats(*numbers: float | None) -> list[float | None]:
+    """As the database gives them back, so that 1 and 1.0 hash alike."""
+    return [None if number is None else float(number) for number in numbers]
+
+
 def cash_from(account: Account, money: Decimal) -> tuple[Posting, ...]:
     if not money:
         return ()

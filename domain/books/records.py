@@ -1,13 +1,16 @@
 """What is stored beside the ledger."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, Literal
 
+from domain.books.ledger import chain_hash, floats
 from domain.optimization.problem import FrontierPoint
 from domain.optimization.solution import relative_gap
 from domain.trading.holdings import Holdings
+from domain.trading.orders import Order
 
 Channel = Literal["alert", "order-file", "order-webhook", "order-notice"]
 
@@ -38,10 +41,19 @@ class Rebalance:
     left_out: dict[str, str] = field(default_factory=dict)
     frontier: tuple[FrontierPoint, ...] = ()
     details: dict[str, Any] = field(default_factory=dict)
+    hash: str = ""
 
     @property
     def gap(self) -> float | None:
         return relative_gap(self.objective, self.bound)
+
+    def digest(self, portfolio: str, previous: str, orders: Iterable[Order]) -> str:
+        """Covers the decision and its tickets, but not what becomes of them."""
+        facts = [self.date, self.status, self.solver, self.seed, self.note]
+        versions = [self.mandate_version, self.data_version, self.code_version]
+        figures = floats(self.objective, self.bound, self.turnover, self.turnover_limit)
+        tickets = [[o.order_id, o.line, o.symbol, o.side, o.quantity, o.price] for o in orders]
+        return chain_hash([portfolio, previous, *facts, *versions, *figures, tickets])
 
 
 @dataclass(frozen=True)

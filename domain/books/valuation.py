@@ -6,7 +6,7 @@ from dataclasses import astuple, dataclass, replace
 from datetime import date
 from decimal import Decimal
 
-from domain.books.ledger import Balances, Entry, chain_hash
+from domain.books.ledger import Balances, Entry, chain_hash, floats
 from domain.market.sessions import Calendar, month_end_of
 from domain.money import ZERO, amount
 
@@ -62,7 +62,8 @@ class Valuation:
     def digest(self, ledger_hash: str, previous: str) -> str:
         marks = [[symbol, *astuple(self.marks[symbol])] for symbol in sorted(self.marks)]
         figures = [self.date, self.wealth, self.esg, self.esg_coverage, self.data_version]
-        return chain_hash([previous, ledger_hash, *figures, marks])
+        measures = [*floats(self.years, self.diversification, self.benchmark), self.benchmark_date]
+        return chain_hash([previous, ledger_hash, *figures, *measures, marks])
 
     def with_scores(self, scores: Mapping[str, float]) -> "Valuation":
         """The mean score of the rated holdings, and their share of all holdings."""

@@ -4,10 +4,12 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 
 from domain.books.book import Book
-from domain.books.ledger import GENESIS, Entry
+from domain.books.ledger import GENESIS, Balances, Entry
+from domain.books.records import Rebalance
 from domain.books.valuation import Valuation, value
 from domain.market.sessions import Calendar
 from domain.trading.orders import Order
@@ -22,13 +24,15 @@ class Snapshot:
     book: Book
     entries: Sequence[Entry]
     valuations: Iterable[Valuation]
+    rebalances: Iterable[Rebalance]
     orders: Sequence[Order]
 
 
 def faults(stored: Snapshot, calendar: Calendar) -> Iterator[str]:
     """Stop at the first: later checks rely on the earlier ones."""
     yield from _chain_faults(stored.book, stored.entries)
-    yield from _valuation_faults(stored.entries, stored.valuations, calendar)
+    yield from _valuation_faults(stored.book, stored.entries, stored.valuations, calendar)
+    yield from _rebalance_faults(stored.book, stored.rebalances, stored.orders)
     yield from _order_faults(stored.entries, stored.orders)
 
 
@@ -45,10 +49,15 @@ def _chain_faults(book: Book, entries: Sequence[Entry]) -> Iterator[str]:
         head = entry.hash
     if (len(entries), head) != (book.seq, book.head):
         yield f"the ledger ends at entry {len(entries)}, not at its recorded head, entry {book.seq}"
+    opening = Balances().after(entries[:1])
+    if entries and opening != Balances(book.mandate.capital, book.mandate.positions):
+        yield "the stored settings have other capital or positions than the opening entry"
+    if book.balances() != Balances().after(entries):
+        yield "the ledger has postings that belong to no entry"
 
 
 def _valuation_faults(
-    entries: Sequence[Entry], valuations: Iterable[Valuation], calendar: Calendar
+    book: Book, entries: Sequence[Entry], valuations: Iterable[Valuation], calendar: Calendar
 ) -> Iterator[str]:
     previous: Valuation | None = None
     waiting: list[Entry] = []
@@ -75,6 +84,28 @@ def _valuation_faults(
         if stored.digest(ledger_hash, previous.hash if previous else GENESIS) != stored.hash:
             yield f"{where} does not match its hash: it or an earlier one was altered"
         previous = stored
+    if (previous.hash if previous else GENESIS) != book.valuation_head:
+        yield f"the valuations after {previous.date if previous else 'the start'} are missing"
+
+
+def _rebalance_faults(
+    book: Book, rebalances: Iterable[Rebalance], orders: Iterable[Order]
+) -> Iterator[str]:
+    by_date: dict[date, list[Order]] = defaultdict(list)
+    for order in orders:
+        by_date[order.date].append(order)
+    head, last = GENESIS, "the start"
+    for rebalance in rebalances:
+        if rebalance.digest(book.name, head, by_date.pop(rebalance.date, [])) != rebalance.hash:
+            yield (
+                f"the rebalance of {rebalance.date} does not match its hash: it or one of its "
+                "orders was altered, or the rebalance before it removed"
+            )
+        head, last = rebalance.hash, str(rebalance.date)
+    if head != book.rebalance_head:
+        yield f"the rebalances after {last} are missing"
+    for day, strays in by_date.items():
+        yield f"order {strays[0].order_id} belongs to no rebalance: there is none on {day}"
 
 
 def _order_faults(entries: Sequence[Entry], orders: Iterable[Order]) -> Iterator[str]:
@@ -85,5 +116,13 @@ def _order_faults(entries: Sequence[Entry], orders: Iterable[Order]) -> Iterator
     for order in orders:
         if (booked := traded.pop(order.order_id, 0)) != order.filled:
             yield f"order {order.order_id} shows {order.filled} filled, but its trades {booked}"
+        if not _status_fits(order):
+            yield f"order {order.order_id} cannot be {order.status} with {order.filled} filled"
     for order_id in traded:
         yield f"order {order_id} has trades but is missing"
+
+
+def _status_fits(order: Order) -> bool:
+    if order.filled >= order.quantity:
+        return order.status == "filled"
+    return order.status not in ("filled", "open" if order.filled else "partial")

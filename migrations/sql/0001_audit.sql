@@ -1,4 +1,4 @@
-CREATE SCHEMA audit;
+CREATE SCHEMA IF NOT EXISTS audit;
 COMMENT ON SCHEMA audit IS 'The books, for reading. Later releases only add views and columns.';
 
 CREATE VIEW audit.portfolios AS

@@ -30,7 +30,9 @@ CREATE TRIGGER append_only BEFORE UPDATE OF name OR DELETE OR TRUNCATE ON books.
     EXECUTE FUNCTION books.refuse_change();
 
 -- An entry's postings arrive in one statement, and sum to zero in money and in each symbol.
-CREATE FUNCTION books.require_balance() RETURNS trigger LANGUAGE plpgsql AS $$
+-- They start at line 1, so the primary key keeps any from being added to the entry later.
+CREATE FUNCTION books.require_balance() RETURNS trigger LANGUAGE plpgsql
+SET search_path = pg_catalog AS $$
 DECLARE
     fault record;
 BEGIN
@@ -40,11 +42,28 @@ BEGIN
         RAISE EXCEPTION 'entry % of portfolio % does not balance', fault.seq, fault.portfolio
             USING ERRCODE = 'check_violation';
     END IF;
+    SELECT portfolio, seq INTO fault FROM added
+    GROUP BY portfolio, seq HAVING min(line) <> 1 LIMIT 1;
+    IF FOUND THEN
+        RAISE EXCEPTION 'entry % of portfolio % takes no more postings', fault.seq, fault.portfolio
+            USING ERRCODE = 'restrict_violation', HINT = 'Book a correcting entry instead.';
+    END IF;
     RETURN NULL;
 END $$;
 
 CREATE TRIGGER balanced AFTER INSERT ON books.postings REFERENCING NEW TABLE AS added
     EXECUTE FUNCTION books.require_balance();
+
+-- All that the daemon's role may update. ops/roles.sql calls this too, so either can come first.
+CREATE PROCEDURE books.grant_updates() LANGUAGE plpgsql AS $$
+BEGIN
+    IF to_regrole('swarmfolio_daemon') IS NOT NULL THEN
+        GRANT UPDATE ON books.portfolios, books.outbox TO swarmfolio_daemon;
+        GRANT UPDATE (status, filled) ON books.orders TO swarmfolio_daemon;
+        REVOKE INSERT ON books.alembic_version FROM swarmfolio_daemon;
+    END IF;
+END $$;
+CALL books.grant_updates();
 
 -- Prices hardly compress, and trying costs more than storing them.
 ALTER TABLE books.cross_sections ALTER COLUMN numbers SET STORAGE EXTERNAL;

@@ -19,6 +19,8 @@ CREATE TABLE books.portfolios (
     revision INTEGER NOT NULL,
     seq INTEGER NOT NULL,
     head TEXT NOT NULL,
+    valuation_head TEXT NOT NULL,
+    rebalance_head TEXT NOT NULL,
     mandate_version INTEGER NOT NULL,
     controls JSONB NOT NULL,
     next_date DATE,
@@ -197,6 +199,7 @@ CREATE TABLE books.rebalances (
     left_out JSONB NOT NULL,
     frontier JSONB NOT NULL,
     details JSONB NOT NULL,
+    hash TEXT NOT NULL,
     recorded_at TIMESTAMPTZ DEFAULT now() NOT NULL,
     CONSTRAINT rebalances_pkey PRIMARY KEY (portfolio, date),
     CONSTRAINT rebalances_mandates_fkey FOREIGN KEY(portfolio, mandate_version) REFERENCES books.mandates (portfolio, version)
@@ -242,6 +245,8 @@ CREATE TABLE books.entries (
     CONSTRAINT entries_trade CHECK (kind <> 'trade' OR (quantity <> 0 AND price > 0)),
     CONSTRAINT entries_portfolios_fkey FOREIGN KEY(portfolio) REFERENCES books.portfolios (name)
 );
+
+CREATE INDEX entries_order_id_idx ON books.entries (order_id);
 
 CREATE INDEX entries_portfolio_date_idx ON books.entries (portfolio, date);
 

@@ -19,6 +19,8 @@ class PortfolioRow(Row, table=True):
     revision: int
     seq: int
     head: str = text()
+    valuation_head: str = text()
+    rebalance_head: str = text()
     mandate_version: int
     controls: dict[str, Any] = json()
     next_date: dt.date | None
@@ -42,6 +44,7 @@ class EntryRow(Row, table=True):
         UniqueConstraint("portfolio", "key"),
         ForeignKeyConstraint(["order_id"], ["books.orders.order_id"]),
         Index(None, "portfolio", "date"),
+        Index(None, "order_id"),
         finite("quantity", "price", "fee"),
         CheckConstraint("kind <> 'trade' OR (quantity <> 0 AND price > 0)", name="trade"),
     )

@@ -44,6 +44,7 @@ class RebalanceRow(Row, table=True):
     left_out: dict[str, str] = json()
     frontier: list[Any] = json()
     details: dict[str, Any] = json()
+    hash: str = text()
     recorded_at: dt.datetime = moment(now=True)
 
 
