@@ -39,8 +39,12 @@ def write_page(path: Path, title: str, figures: Iterable[Any]) -> None:
     heading = escape(title)
     script = f"<script>{get_plotlyjs()}</script>"
     page = [f"{_HEAD}<title>{heading}</title>", script, f"<h1>{heading}</h1>", *plots, "</html>\n"]
+    write_html(path, "\n".join(page))
+
+
+def write_html(path: Path, text: str) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text("\n".join(page), encoding="utf-8")
+        path.write_text(text, encoding="utf-8")
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}; give another path") from error

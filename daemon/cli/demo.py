@@ -36,20 +36,24 @@ def demo(
     ] = None,
 ) -> None:
     """Run the daemon over a simulated market, and show what it produced."""
+    from adapters.postgres.track import load_track
+    from adapters.reports.report import write_report
     from adapters.simulation import write_simulated_market
     from daemon.cli.orders import show_orders, stored_orders
     from daemon.cli.run import run_daemon
     from daemon.cli.status import print_status
     from daemon.logs import configure_logging
     from daemon.settings.load import PREFIX, load_settings
+    from daemon.settings.web import DEFAULT_PORT
     from daemon.wiring import calendar, now, open_database, stores
 
     # The demo must never reach the user's real database or notifiers.
-    for name in [name for name in os.environ if name.startswith(PREFIX)]:
+    variables = [name for name in os.environ if name.startswith(PREFIX)]
+    for name in variables:
         del os.environ[name]
     folder = _empty_folder(folder)
     market = write_simulated_market(folder, calendar("XNYS"), now().date())
-    config = folder / "swarmfolio.toml"
+    config, report = folder / "swarmfolio.toml", folder / "report.html"
     config.write_text(_CONFIG.format(start=market.start), encoding="utf-8")
     out = console()
     out.print(
@@ -68,11 +72,18 @@ def demo(
             "SELECT date, kind, message FROM audit.alerts ORDER BY date, threshold"
         )
         print_table("Alerts", ["Date", "Kind", "Message"], [list(row.values()) for row in alerts])
+        write_report(report, [load_track(database, "demo")], origin="simulation")
     command, option = shlex.quote(sys.argv[0]), f"--config {shlex.quote(str(config))}"
+    unset = [word for name in variables for word in ("-u", name)]
+    on_demo = f"env {shlex.join(unset)} {command}" if unset else command
     out.print("Next, try:", style="bold")
-    print(f'  {command} sql "SELECT date, wealth, drawdown FROM audit.wealth" {option}')
-    print(f"  {command} verify {option}")
+    print(f'  {on_demo} sql "SELECT date, wealth, drawdown FROM audit.wealth" {option}')
+    print(f"  {on_demo} verify {option}")
     print(f"  {command} init    # to start on your own data")
+    out.print(f"\nFor the dashboard, at http://127.0.0.1:{DEFAULT_PORT}/, run:", style="bold")
+    print(f"  {on_demo} run {option}")
+    out.print("Open the report in a browser:", style="bold")
+    print(f"  {report}")
 
 
 def _empty_folder(folder: Path | None) -> Path:

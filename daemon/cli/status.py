@@ -17,29 +17,28 @@ from daemon.cli.common import (
 if TYPE_CHECKING:
     from adapters.postgres.database import Database
 
-_PORTFOLIOS = """
-    SELECT portfolio, currency, execution, date, cash::float8, wealth::float8, drawdown::float8,
-        cagr, next_date, waiting_for, paused, failed,
-        (SELECT count(*) FROM audit.orders o WHERE o.portfolio = p.portfolio AND o.date =
-            (SELECT max(date) FROM audit.rebalances r WHERE r.portfolio = p.portfolio)
-            AND status IN ('proposed', 'open', 'partial')) AS open_orders,
-        (SELECT count(*) FROM audit.deliveries d
-            WHERE d.portfolio = p.portfolio AND outcome = 'pending') AS undelivered
-    FROM audit.portfolios p ORDER BY portfolio
-"""
+_JSON_FIELDS = (
+    "currency", "execution", "date", "cash", "wealth", "drawdown", "cagr", "next_date",
+    "waiting_for", "paused", "failed", "open_orders", "undelivered",
+)  # fmt: skip
 
 
 def status(config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = False) -> None:
     """Show wealth, drawdown, CAGR, the next date and what it waits for."""
+    from adapters.postgres.overview import standings
+
     with open_books(config) as database:
         if as_json:
-            print_json({row.pop("portfolio"): row for row in database.rows(_PORTFOLIOS)})
+            rows = standings(database)
+            print_json({row["portfolio"]: {key: row[key] for key in _JSON_FIELDS} for row in rows})
         else:
             print_status(database)
 
 
 def print_status(database: "Database") -> None:
-    rows = database.rows(_PORTFOLIOS)
+    from adapters.postgres.overview import standings
+
+    rows = standings(database)
     print_table(
         "",
         ["Portfolio", "Valued", ">Wealth", ">Drawdown", ">CAGR", "Next date"],

@@ -1,0 +1,125 @@
+"""A portfolio's rows in the audit views, a page at a time, latest date first."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Literal, Self
+
+from adapters.postgres.database import Database
+from domain.errors import InputError
+
+View = Literal[
+    "wealth", "positions", "rebalances", "targets", "exclusions", "frontiers", "orders", "trades",
+    "ledger", "alerts",
+]  # fmt: skip
+# Rows that are added to a date come last in it, so they do not shift those already read.
+_ORDER_IN_A_DATE: dict[View, str] = {
+    "wealth": "portfolio",
+    "positions": "value DESC, symbol",
+    "rebalances": "portfolio",
+    "targets": "weight DESC, symbol",
+    "exclusions": "symbol",
+    "frontiers": "point",
+    "orders": "line",
+    "trades": "seq",
+    "ledger": "seq, line",
+    "alerts": "recorded_at, kind, threshold, message",
+}
+_ORDERS = """
+    SELECT o.*, o.quantity * o.price AS value, fill_price, fees
+    FROM audit.orders o CROSS JOIN LATERAL (
+        SELECT round(sum(quantity * price) / sum(quantity), 8) AS fill_price, sum(fee) AS fees
+        FROM audit.trades WHERE order_id = o.order_id
+    ) fills
+    WHERE portfolio = %(name)s AND date = %(day)s ORDER BY line
+"""
+_WEIGHTS = """
+    SELECT symbol, earlier.weight AS earlier, targets.weight AS target, held.weight AS held
+    FROM (SELECT symbol, weight FROM audit.targets
+        WHERE portfolio = %(name)s AND date = %(day)s) targets
+    FULL JOIN (SELECT symbol, weight FROM audit.positions
+        WHERE portfolio = %(name)s AND date = %(day)s) held USING (symbol)
+    FULL JOIN (SELECT symbol, weight FROM audit.positions
+        WHERE portfolio = %(name)s AND date = %(earlier)s) earlier USING (symbol)
+    ORDER BY target DESC NULLS LAST, held DESC NULLS LAST, symbol
+"""
+_NEIGHBOURS = """
+    SELECT
+        (SELECT max(date) FROM audit.rebalances WHERE portfolio = %(name)s AND date < %(day)s)
+            AS earlier,
+        (SELECT min(date) FROM audit.rebalances WHERE portfolio = %(name)s AND date > %(day)s)
+            AS later
+"""
+
+
+@dataclass(frozen=True)
+class Cursor:
+    """A date, and how many of its rows have been read. New dates do not move it."""
+
+    day: date
+    read: int
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        day, _, read = text.partition(".")
+        try:
+            if 0 <= int(read) < 10**9:
+                return cls(date.fromisoformat(day), int(read))
+        except ValueError:
+            pass
+        raise InputError("`after` is not a cursor; take it from the page before")
+
+    def __str__(self) -> str:
+        return f"{self.day}.{self.read}"
+
+
+@dataclass(frozen=True)
+class Page:
+    rows: list[dict[str, Any]]
+    following: Cursor | None
+
+
+def browse(
+    database: Database,
+    view: View,
+    portfolio: str,
+    *,
+    limit: int | None = None,
+    after: Cursor | None = None,
+    first: date = date.min,
+    last: date = date.max,
+) -> Page:
+    if after and after.day > last:
+        after = None
+    query = f"""
+        SELECT * FROM audit.{view}
+        WHERE portfolio = %(name)s AND date BETWEEN %(first)s AND %(last)s
+        ORDER BY date DESC, {_ORDER_IN_A_DATE[view]} OFFSET %(read)s LIMIT %(limit)s
+    """
+    start = after or Cursor(last, 0)
+    span = {"first": first, "last": start.day, "read": start.read, "limit": limit and limit + 1}
+    rows = database.rows(query, {"name": portfolio, **span})
+    if limit is None or len(rows) <= limit:
+        return Page(rows, None)
+    rows = rows[:limit]
+    day = rows[-1]["date"]
+    read = sum(row["date"] == day for row in rows) + (start.read if day == start.day else 0)
+    return Page(rows, Cursor(day, read))
+
+
+def rows_on(database: Database, view: View, portfolio: str, day: date) -> list[dict[str, Any]]:
+    return browse(database, view, portfolio, first=day, last=day).rows
+
+
+def orders_with_fills(database: Database, portfolio: str, day: date) -> list[dict[str, Any]]:
+    return database.rows(_ORDERS, {"name": portfolio, "day": day})
+
+
+def weights_around(database: Database, portfolio: str, day: date) -> list[dict[str, Any]]:
+    """Each symbol's target, and its weight at that close and at the rebalance before."""
+    earlier = neighbours(database, portfolio, day)["earlier"]
+    return database.rows(_WEIGHTS, {"name": portfolio, "day": day, "earlier": earlier})
+
+
+def neighbours(database: Database, portfolio: str, day: date) -> dict[str, date | None]:
+    """The rebalances before and after."""
+    return database.rows(_NEIGHBOURS, {"name": portfolio, "day": day})[0]

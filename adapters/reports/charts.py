@@ -1,0 +1,167 @@
+"""Plotly figures as plain data. `static/page.js` gives them their common look and draws them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from html import escape
+from itertools import cycle
+from typing import Any
+
+from domain.metrics.track import Track
+
+Figure = dict[str, Any]
+OWN, OTHER, LOSS, LIMIT, GREEN = "#1f5fa8", "#8a94a3", "#b93a32", "#b7791f", "#1d7a56"
+_PALETTE = (OWN, "#d9822b", GREEN, "#8553a8", LOSS, "#1d98a8", "#77673f", "#c2569a")
+_DASHES = ("solid", "dash", "dot")
+
+
+def benchmark_name(track: Track) -> str:
+    name = track.mandate.benchmark
+    return {"equal-weight": "Equal-weighted market", "value-weight": "Value-weighted market"}.get(
+        name, name
+    )
+
+
+def has_flows(track: Track) -> bool:
+    return any(point.flow for point in track.points[1:])
+
+
+def wealth(track: Track) -> Figure:
+    """Deposits would pass for performance, so with any the lines are of 100 invested."""
+    points, first = track.points, track.points[0]
+    indexed = has_flows(track) or first.growth <= 0
+    scale, spec = (100, ",.2f") if indexed else (float(first.wealth) / first.growth, ",.0f")
+    days = _days(track)
+    own = [round(p.growth * scale if indexed else float(p.wealth), 2) for p in points]
+    traces = [_line("Portfolio", days, own, OWN, spec, width=2.2)]
+    if any(point.benchmark is not None for point in points):
+        levels = [p.benchmark and round(p.benchmark * scale, 2) for p in points]
+        traces.append(_line(benchmark_name(track), days, levels, OTHER, spec) | {"zorder": -1})
+    return _figure(traces, {} if indexed else {"tickformat": ".4~s"})
+
+
+def drawdown(track: Track) -> Figure:
+    depths = [round(point.drawdown, 5) for point in track.points]
+    area = {"fill": "tozeroy", "fillcolor": "rgba(185,58,50,0.12)"}
+    rules = track.mandate.alerts
+    levels = {-float(level): f"Alert at {float(level) * 100:g}%" for level in rules.drawdown}
+    if rules.pause_at:
+        levels[-float(rules.pause_at)] = f"Pause at {float(rules.pause_at) * 100:g}%"
+    axis = {"tickformat": ".1~%", "range": [min(-0.01, *depths, *levels) * 1.12, 0]}
+    return _figure([_line("Drawdown", _days(track), depths, LOSS, ".2%") | area], axis, levels)
+
+
+def turnover(track: Track) -> Figure | None:
+    """Without the opening purchase, which would dwarf the rest."""
+    if not (later := track.rebalances[1:]):
+        return None
+    days = [str(own.date) for own in later]
+    limits = _line("Limit", days, [own.turnover_limit for own in later], LIMIT, ".1%")
+    limits["line"] |= {"shape": "hvh", "dash": "dot"}
+    bars = _bars("Turnover", days, [round(own.turnover, 5) for own in later], ".1%")
+    return _figure([bars, limits], {"tickformat": ".1~%", "rangemode": "tozero"})
+
+
+def costs(track: Track) -> Figure | None:
+    months: dict[date, float] = {}
+    for point in track.points:
+        if point.costs:
+            month = point.date.replace(day=1)
+            months[month] = months.get(month, 0) + float(point.costs)
+    if not months:
+        return None
+    return _figure([_bars("Fees", map(str, months), months.values(), ",.2f")], {})
+
+
+def esg(track: Track) -> Figure | None:
+    scores = [point.esg and round(point.esg, 2) for point in track.points]
+    if all(score is None for score in scores):
+        return None
+    line = _line("Score", _days(track), scores, GREEN, ".1f", width=2) | {
+        "customdata": [p.esg_coverage and round(p.esg_coverage, 3) for p in track.points],
+        "hovertemplate": "%{y:.1f}, with %{customdata:.0%} of holdings rated",
+    }
+    floor = track.mandate.strategy.min_esg
+    return _figure([line], {}, {} if floor is None else {floor: f"Floor of {floor:g}"})
+
+
+def gaps(track: Track) -> Figure | None:
+    if not (proven := [own for own in track.rebalances if own.gap is not None]):
+        return None
+    values = [own.gap or 0 for own in proven]
+    dots = _line("Gap", [str(own.date) for own in proven], values, OWN, ".4%")
+    dots |= {"mode": "markers", "cliponaxis": False}
+    goal = track.mandate.strategy.search.gap
+    axis = {"tickformat": ".5~%", "range": [0, max(goal, *values) * 1.2]}
+    return _figure([dots], axis, {goal: f"The search stops at {goal * 100:g}%"})
+
+
+def side_by_side(tracks: Sequence[Track]) -> Figure:
+    looks = cycle([(colour, dash) for dash in _DASHES for colour in _PALETTE])
+    traces = []
+    for track, (colour, dash) in zip(tracks, looks, strict=False):
+        growth = [round(100 * point.growth, 2) for point in track.points]
+        traces.append(_line(track.name, _days(track), growth, colour, ",.2f", dash=dash))
+    return _figure(traces, {})
+
+
+def frontier(points: Sequence[Mapping[str, Any]]) -> Figure | None:
+    """The alternatives of one rebalance, by their first two criteria."""
+    if not points:
+        return None
+    criteria = points[0]["criteria"]
+    x, y = ("risk", "return") if "risk" in criteria else sorted(criteria, reverse=True)[:2]
+
+    def dots(name: str, chosen: bool, **marker: Any) -> Figure:
+        own = [point["criteria"] for point in points if point["chosen"] == chosen]
+        texts = ["<br>".join(f"{key}: {value:.5g}" for key, value in c.items()) for c in own]
+        places = {"x": [c[x] for c in own], "y": [c[y] for c in own]}
+        hover = {"text": texts, "hovertemplate": "%{text}<extra></extra>"}
+        return {"name": name, "mode": "markers", "marker": marker, **places, **hover}
+
+    def axis(key: str) -> Figure:
+        return {"title": {"text": key.replace("_", " ").capitalize()}, "exponentformat": "none"}
+
+    traces = [dots("Alternatives", False, color=OTHER), dots("Chosen", True, color=OWN, size=13)]
+    layout = {"xaxis": axis(x) | {"type": "linear"}, "yaxis": axis(y), "hovermode": "closest"}
+    return {"data": traces, "layout": layout}
+
+
+def _days(track: Track) -> list[str]:
+    return [point.date.isoformat() for point in track.points]
+
+
+def _line(
+    name: str, days: list[str], values: Sequence[float | None], colour: str, spec: str, **line: Any
+) -> Figure:
+    return {
+        "name": escape(name, quote=False),  # Plotly reads some HTML tags in a label.
+        "x": days,
+        "y": values,
+        "mode": "lines" if len(days) > 1 else "markers",
+        "line": {"color": colour, "width": 1.5, **line},
+        "hovertemplate": f"%{{y:{spec}}}",
+    }
+
+
+def _bars(name: str, days: Iterable[str], values: Iterable[float], spec: str) -> Figure:
+    return {
+        "type": "bar",
+        "name": name,
+        "x": list(days),
+        "y": list(values),
+        "xperiod": "M1",
+        "xhoverformat": "%b %Y",
+        "marker": {"color": OWN, "opacity": 0.8},
+        "hovertemplate": f"%{{y:{spec}}}",
+    }
+
+
+def _figure(traces: list[Figure], axis: Figure, levels: Mapping[float, str] = {}) -> Figure:
+    across = {"type": "line", "xref": "paper", "x0": 0, "x1": 1}
+    label = {"textposition": "end", "font": {"size": 11, "color": "#8a5a12"}}
+    line = {"color": LIMIT, "width": 1, "dash": "dot"}
+    shapes = [
+        across | {"y0": level, "y1": level, "line": line, "label": label | {"text": text}}
+        for level, text in levels.items()
+    ]
+    return {"data": traces, "layout": {"yaxis": axis, "shapes": shapes}}

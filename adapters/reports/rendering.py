@@ -1,0 +1,34 @@
+"""The templates, styles and scripts that the report and the dashboard share."""
+
+from functools import cache
+from importlib.resources import files
+
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
+
+from adapters.reports.formats import FILTERS
+
+ASSETS = ("style.css", "plotly.js", "page.js")
+
+
+def environment(*packages: str) -> Environment:
+    """Escapes all that it is given. Each package's `templates` are added to the shared ones."""
+    templates = Environment(
+        loader=ChoiceLoader([PackageLoader(name) for name in (*packages, "adapters.reports")]),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    templates.filters.update({shown.__name__: shown for shown in FILTERS})
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "default": str}
+    return templates
+
+
+@cache
+def asset(name: str) -> str:
+    if name == "plotly.js":
+        from plotly.offline import get_plotlyjs
+
+        return str(get_plotlyjs())
+    return (files("adapters.reports") / "static" / name).read_text(encoding="utf-8")

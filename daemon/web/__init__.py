@@ -1,0 +1,1 @@
+"""What the daemon serves while it runs: dashboard, JSON API, probes and metrics. All read-only."""

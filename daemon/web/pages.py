@@ -1,0 +1,130 @@
+"""The dashboard's pages."""
+
+import math
+from collections import defaultdict
+from datetime import date
+from typing import Annotated, Literal
+from urllib.parse import quote
+
+from fastapi import APIRouter, HTTPException, Query, Request, Response
+
+from adapters.delivery.order_list import ORDER_COLUMNS, order_rows
+from adapters.postgres import browsing
+from adapters.postgres.archive import PostgresArchive
+from adapters.postgres.browsing import Cursor, browse, rows_on
+from adapters.postgres.overview import Row, standings, trends
+from adapters.postgres.track import load_track
+from adapters.reports.charts import frontier
+from adapters.reports.performance import Performance
+from adapters.spreadsheet import csv_text
+from daemon.web.attention import Concern, daemon_concerns, portfolio_concerns, urgency
+from daemon.web.site import CurrentSite, Site
+from daemon.web.views import render
+
+router = APIRouter(include_in_schema=False)
+Listed = Literal["rebalances", "trades", "alerts"]
+_PORTFOLIOS_A_PAGE = 50
+_ROWS_A_PAGE = 100
+_LATEST_ROWS: dict[Listed, int] = {"rebalances": 6, "trades": 6, "alerts": 6}
+
+
+@router.get("/")
+def overview(
+    request: Request, site: CurrentSite, q: str = "", page: Annotated[int, Query(ge=1)] = 1
+) -> Response:
+    rows, feeds = standings(site.database), site.freshness()
+    for row in rows:
+        row["concerns"] = portfolio_concerns(site, row)
+    rows.sort(key=lambda row: (urgency(row["concerns"]), row["portfolio"].casefold()))
+    found = [row for row in rows if q.strip().casefold() in row["portfolio"].casefold()]
+    pages = max(1, math.ceil(len(found) / _PORTFOLIOS_A_PAGE))
+    page = min(page, pages)
+    shown = found[(page - 1) * _PORTFOLIOS_A_PAGE : page * _PORTFOLIOS_A_PAGE]
+    concerns: list[tuple[str | None, Concern]] = [(None, c) for c in daemon_concerns(site, feeds)]
+    concerns += [(r["portfolio"], c) for r in rows for c in r["concerns"] if c.level != "note"]
+    own = [row for row in rows if row["portfolio"] in site.portfolios]
+    wealth: dict[str, float] = defaultdict(float)
+    for row in own:
+        wealth[row["currency"]] += row["wealth"] or 0
+    return render(
+        request,
+        "overview.html",
+        rows=own,
+        shown=shown,
+        trends=trends(site.database, [row["portfolio"] for row in shown]),
+        concerns=sorted(concerns, key=lambda pair: urgency([pair[1]])),
+        wealth=sorted(wealth.items(), key=lambda pair: -pair[1]),
+        feeds=feeds,
+        q=q,
+        page=page,
+        pages=pages,
+    )
+
+
+@router.get("/portfolios/{name}")
+def portfolio(request: Request, site: CurrentSite, name: str) -> Response:
+    row, feeds = site.standing(name), site.freshness()
+    concerns = daemon_concerns(site, feeds) + portfolio_concerns(site, row)
+    day = row["rebalance_date"]
+    return render(
+        request,
+        "portfolio.html",
+        name=name,
+        row=row,
+        concerns=[(None, own) for own in sorted(concerns, key=lambda own: urgency([own]))],
+        p=Performance(load_track(site.database, name)),
+        orders=browsing.orders_with_fills(site.database, name, day) if day else [],
+        latest={v: browse(site.database, v, name, limit=n).rows for v, n in _LATEST_ROWS.items()},
+        feeds=feeds,
+    )
+
+
+@router.get("/portfolios/{name}/{view}")
+def listing(
+    request: Request, site: CurrentSite, name: str, view: Listed, after: str = ""
+) -> Response:
+    site.standing(name)
+    cursor = Cursor.parse(after) if after else None
+    page = browse(site.database, view, name, limit=_ROWS_A_PAGE, after=cursor)
+    return render(request, "listing.html", name=name, view=view, page=page, after=after)
+
+
+@router.get("/portfolios/{name}/rebalances/{day}")
+def rebalance(request: Request, site: CurrentSite, name: str, day: date) -> Response:
+    database, row = site.database, site.standing(name)
+    decided = _rebalance(site, name, day)
+    left_out = defaultdict(list)
+    for exclusion in rows_on(database, "exclusions", name, day):
+        left_out[exclusion["reason"]].append(exclusion["symbol"])
+    return render(
+        request,
+        "rebalance.html",
+        name=name,
+        currency=row["currency"],
+        r=decided,
+        strategy=PostgresArchive(database).mandate(name, decided["settings_version"]).strategy,
+        neighbours=browsing.neighbours(database, name, day),
+        orders=browsing.orders_with_fills(database, name, day),
+        weights=browsing.weights_around(database, name, day),
+        left_out=sorted(left_out.items(), key=lambda pair: -len(pair[1])),
+        frontier=frontier(rows_on(database, "frontiers", name, day)),
+    )
+
+
+@router.get("/portfolios/{name}/rebalances/{day}/orders.csv")
+def order_list(site: CurrentSite, name: str, day: date) -> Response:
+    """With each order's status: one that is rejected or filled must not pass for one to place."""
+    currency = site.standing(name)["currency"]
+    _rebalance(site, name, day)
+    orders = PostgresArchive(site.database).orders(name, day)
+    listed = zip(order_rows(name, currency, orders), orders, strict=True)
+    rows = ((*row, order.status, order.filled) for row, order in listed)
+    saved_as = f"attachment; filename*=UTF-8''{quote(name, safe='')}-{day}.csv"
+    text = csv_text((*ORDER_COLUMNS, "status", "filled"), rows)
+    return Response(text, headers={"Content-Disposition": saved_as}, media_type="text/csv")
+
+
+def _rebalance(site: Site, name: str, day: date) -> Row:
+    if rows := rows_on(site.database, "rebalances", name, day):
+        return rows[0]
+    raise HTTPException(404, f"portfolio '{name}' has no rebalance on {day}")
