@@ -78,9 +78,11 @@ class Search:
         node.point = replace(node.point, feasible=False)  # The parent's; now only a start.
         self._relax(node, node.point.tolerance, node.goal.tolerances)
         if visit == 0 and node.point.mean < 0:  # A negative ratio can peak more than once.
-            for end in sorted(set(node.goal.tolerances) - {node.point.tolerance}):
+            point = node.point
+            for end in sorted(set(node.goal.tolerances) - {point.tolerance}):
                 self._relax(node, end, (end, end))
-        reach, centre = 1.5, node.point.tolerance
+                node.point = point
+        reach = 1.5
         for _ in range(_PROBES):
             point, worth = node.point, node.worth(node.point)
             due = visit % _ROUND_EVERY == 0 or self._relaxation.is_portfolio(point)
@@ -91,7 +93,7 @@ class Search:
                 return
             # The proof, not the relaxation, holds the bound up: solve where it is weakest.
             wanted = max(node.goal.weakest, node.goal.tolerances[0])
-            tolerance = min(max(wanted, centre / reach), centre * reach)
+            tolerance = min(max(wanted, point.tolerance / reach), point.tolerance * reach)
             reach *= 1 if tolerance == wanted else min(reach, 1e6)
             self._relax(node, tolerance, (tolerance, tolerance))
 

@@ -123,9 +123,11 @@ class Relaxation:
         shares[warm.assets], sizes[warm.assets] = warm.shares, warm.sizes
         working = choice.required.copy()
         working[warm.assets] = choice.allowed[warm.assets]
+        duals = warm.duals.copy()
+        duals[self.system.factors :] *= min(1, aim.tolerance / warm.tolerance)
         while True:
             assets = np.flatnonzero(working)
-            point = self._descend(choice, assets, shares[assets], sizes[assets], warm.duals, aim)
+            point = self._descend(choice, assets, shares[assets], sizes[assets], duals, aim)
             margins = self.margins(point, allowed)
             toll, rent = point.duals[-2:]
             outside = ~working[allowed] & self.may_gain(allowed, margins, toll)
@@ -140,7 +142,7 @@ class Relaxation:
             working[others[entrants]] = True
             if point.feasible:
                 shares[assets], sizes[assets] = point.shares, point.sizes
-                warm, aim = point, aim._replace(tolerance=point.tolerance)
+                duals, aim = point.duals, aim._replace(tolerance=point.tolerance)
 
     def _descend(
         self,

@@ -81,9 +81,14 @@ def _measure(
 
 @inner
 def _advance(
-    system: System, table: Matrix, duals: Vector, direction: Vector, signs: Vector, fall: float
-) -> float:
-    """Moves along `direction`, on which the dual first falls at rate `fall`, to near its least."""
+    system: System, table: Matrix, duals: Vector, direction: Vector, signs: Vector, fall: float, stride: float
+) -> None:
+    """Moves along `direction`, on which the dual first falls at rate `fall`, to near its least.
+
+    The first try moves no price by more than `stride`. Where the limits leave no room the dual
+    ends flat, and prices that overshot there would swamp the margins.
+    """
+    trial = 1.0
     factors, longest, blocker = system.factors, 1e6 if fall > 0 else 1.0, -1
     slope, curvature = dot(duals, direction, factors), dot(direction, direction, factors)
     for limit in range(len(signs)):
@@ -91,10 +96,11 @@ def _advance(
         least, most = system.least[limit], system.most[limit]
         if change != 0:
             slope += change * (most if signs[limit] > 0 else least)
+            trial = min(trial, stride / abs(change))
         if least < most and price * change < 0 and -price / change < longest:
             longest, blocker = -price / change, limit
     low, high, low_slope, high_slope = 0.0, np.inf, -fall, 0.0
-    trial = step = min(1.0, longest)
+    trial = step = min(trial, longest)
     for attempt in range(60):
         step = trial
         here = slope + step * curvature - respond(table, step, duals, direction)
@@ -105,7 +111,7 @@ def _advance(
         else:
             high, high_slope = step, here
         if high == np.inf:
-            trial = min(4 * step, longest)
+            trial = min(4 * step, longest, 1.0 if step < 1 else np.inf)
         elif attempt % 2 == 0:
             trial = low + (high - low) * low_slope / (low_slope - high_slope)
         else:
@@ -118,7 +124,6 @@ def _advance(
         )
         if crossed or (limit == blocker and step == longest):
             duals[factors + limit] = 0.0
-    return step
 
 
 @inner
@@ -165,7 +170,7 @@ def _retune(
         direction[index] *= change
     _aim_margins(system, assets, table, direction)
     add(table[MARGIN], change, table[MEAN], len(assets))
-    _advance(system, table, duals, direction, signs, 0.0)
+    _advance(system, table, duals, direction, signs, 0.0, np.inf)
     return wanted
 
 
@@ -208,7 +213,8 @@ def descend(
             moves = free_moves(system, assets, table, duals[-2])
             newton_step(system, moves, residual, signs, damping, direction)
             _aim_margins(system, assets, table, direction)
-            _advance(system, table, duals, direction, signs, dot(residual, direction, len(duals)))
+            fall = dot(residual, direction, len(duals))
+            _advance(system, table, duals, direction, signs, fall, calmest + tolerance * steepest)
             steps += 1
         gap = regret(table, duals[-2], duals[-1])
         peak = variance / max(abs(mean), 1e-100)
