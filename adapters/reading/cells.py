@@ -21,12 +21,15 @@ class Cells:
 
     role: str
     layout: Layout
+    header: list[str]
     body: Body
-    columns: list[int]
-    headings: list[str]
     dates: Coded
     days: Dates
     symbols: Coded
+
+    @property
+    def columns(self) -> list[int]:
+        return self.layout.values[self.role]
 
     @property
     def shape(self) -> tuple[int, int]:

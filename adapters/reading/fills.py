@@ -37,6 +37,7 @@ def read_fills(
     options, findings = settings or ReadOptions(), findings or Findings(str(path))
     table = Records(Document.at(Path(path)), options, findings, _ROLES, _NEEDS)
     _keep_trades(table)
+    table.require_whole_rows()
     days = table.dates()
     table.choose_decimal_mark(["quantity", "fill_price", *_COSTS])
     table.require("quantity")
@@ -79,7 +80,7 @@ def _keep_trades(table: Records) -> None:
 
     def is_other_activity(record: Record) -> bool:
         trades = not record["side"] or simplified(record["side"]) in _SIDES
-        return not trades and not table.has(record, "fill_price")
+        return not trades and not table.has(record, "fill_price") and not record["order_id"]
 
     table.drop_totals()
     table.drop_remarks("date", "quantity", "fill_price")

@@ -55,14 +55,19 @@ class Recogniser:
 
     def _roles(self, head: Head, row: int) -> dict[str, list[int]]:
         found = match_roles(head[row], self.roles, self.chosen)
-        # ID and CODE above prices are tickers.
-        if "symbol" in found and "symbol" not in self.chosen and not found.keys() & set(self.main):
-            column = found["symbol"][0]
-            below = [cells[column] for cells in head[row + 1 :] if not is_missing(cells[column])]
-            priced = "date" in found and all(map(is_number, below))
-            if _like_ticker(head[row][column]) and priced:
-                del found["symbol"]
-        return found
+        if sum(map(bool, head[row])) < 3 or {"OPEN", "HIGH"} <= set(head[row]):
+            return found
+        # Among prices, ID, CODE and CAP are tickers.
+        doubtful = {role for role in ("symbol", *self.main) if role in found} - self.chosen.keys()
+        doubtful = {role for role in doubtful if _like_ticker(head[row][found[role][0]])}
+        if "symbol" in found:
+            below = [cells[found["symbol"][0]] for cells in head[row + 1 :]]
+            priced = all(is_missing(cell) or is_number(cell) for cell in below)
+            valued = any(role in found and role not in doubtful for role in self.main)
+            dated = "date" in found or _dated_row(head, 0, range(row + 1, row + 4), loosely=False)
+            if valued or not priced or not dated or "symbol" not in doubtful:
+                return found
+        return {role: columns for role, columns in found.items() if role not in doubtful}
 
     def _split(self, found: dict[str, list[int]]) -> tuple[dict[str, list[int]], ...]:
         keys = {role: columns for role, columns in found.items() if role in _KEYS}
@@ -88,6 +93,10 @@ class Recogniser:
         if any(simplified(cell) in SYNONYMS["date"] for cell in below[0] if not _like_ticker(cell)):
             return None
         if "symbol" not in found and (len(dated) < 2 or _dated_row(head, 0, range(row), False)):
+            return None
+        # Above a column of dates, 1925 and 14593 are stocks.
+        loosely = "date" in found and is_number(names[dated[0]])
+        if _dated_row(head, symbol[0], range(row + 1, row + 4), loosely) and "symbol" not in found:
             return None
         # A heading that starts with a digit among the dates is a misspelt date: report it.
         among = range(dated[0], _width(names))
@@ -115,7 +124,8 @@ class Recogniser:
     def _down(self, head: Head, row: int, date_column: int) -> Layout | None:
         if stacked := self._stacked(head, row, date_column):
             return stacked
-        names = ["" if column == date_column else name for column, name in enumerate(head[row])]
+        # Whatever stands above the dates, be it "Name" or "Price", has no other role.
+        names = ["date" if column == date_column else name for column, name in enumerate(head[row])]
         keys, values = self._split(self._roles([*head[:row], names, *head[row + 1 :]], row))
         labelled = match_roles(head[row], ["published"], self.chosen) == {
             "published": [date_column]
@@ -124,8 +134,7 @@ class Recogniser:
         if values.keys() & set(self.main):
             return Layout("long" if "symbol" in keys else "one symbol", row, keys, values)
         fields = [name for name in names if spellings(name) & _FIELDS and not _like_ticker(name)]
-        named = "symbol" in self._roles(head, row) and keys.get("symbol")
-        if named or fields or self.chosen.keys() & {"symbol", *self.main}:
+        if "symbol" in keys or fields or self.chosen.keys() & {"symbol", *self.main}:
             return None
         titles = {c: names[c] for c in range(_width(head[row])) if c != date_column}
         keys = {"date": [date_column]}

@@ -52,7 +52,7 @@ def _merge(panels: Sequence[Panel], findings: Findings) -> Panel:
         replaced += int(np.sum(np.abs(earlier - panel.values) > 0))
         merged.values[block] = np.where(np.isnan(panel.values), earlier, panel.values)
     if replaced:
-        findings.note(f"{replaced:,} values were replaced by those of a file later in name order")
+        findings.note(f"Values replaced by those of a file later in name order: {replaced:,}")
     return merged
 
 

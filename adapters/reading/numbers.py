@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from adapters.reading.findings import Findings, quoted
 from adapters.reading.grid import Coded, Column, Foreseen
-from adapters.reading.numerals import MISSING, is_missing, mark_shown_by, parse_number
+from adapters.reading.numerals import MISSING, is_missing, is_number, mark_shown_by, parse_number
 from adapters.reading.options import ReadOptions
 from domain.arrays import Indices, Vector
 
@@ -54,8 +54,11 @@ def _converted(column: Column, kind: object) -> Column:
     return column.cast(kind, safe=False)
 
 
-def foresee(rows: list[list[str]], columns: Sequence[int], options: ReadOptions) -> Foreseen | None:
-    """None unless the first rows settle the decimal mark."""
+def foresee(head: list[list[str]], columns: Sequence[int], options: ReadOptions) -> Foreseen | None:
+    """None unless the rows below the header settle the decimal mark."""
+    header, *rows = head
+    if all(is_missing(header[column]) or is_number(header[column]) for column in columns):
+        return None  # a repeat of this header would pass for numbers
     some = columns[:: len(columns) // 20 + 1]
     marks = {mark_shown_by(row[column]) for row in rows for column in some} & {".", ","}
     mark = options.decimal or (marks.pop() if len(marks) == 1 else None)

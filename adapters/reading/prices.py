@@ -1,6 +1,7 @@
 """Prices and market capitalisations: which column to take, and what zeros and splits mean."""
 
 from collections.abc import Sequence
+from datetime import timedelta
 from decimal import Decimal
 
 import numpy as np
@@ -50,6 +51,8 @@ def price_batch(files: Sequence[Series], options: ReadOptions, findings: Finding
         raise findings.refusal(
             "holds only an unfinished bar; export it again once that period is over"
         )
+    if prices.dates[-1] > np.datetime64(series.saved + timedelta(days=1)):
+        findings.note(f"Warning: prices run to {prices.dates[-1]}, past the day they were saved")
     note_tails(prices, findings)
     batch: dict[PanelName, Panel] = {"prices": prices}
     if "closes" in series.panels:

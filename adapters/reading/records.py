@@ -68,6 +68,10 @@ class Records:
         ]
         long = [index for index, cells in body.uneven.items() if cells > body.width]
         findings.each(long, body.describe_uneven)
+        last = max(columns.values())
+        self._short = {
+            int(body.rows[i]): body.describe_uneven(i) for i, n in body.uneven.items() if n <= last
+        }
         self.rows = sorted(filter(self._is_data, records), key=lambda record: record.row)
         self._others = [cell for row in grid.head[header.row + 1 :] for cell in row]
         self._point_is_usual = not grid.suggests_decimal_comma
@@ -87,11 +91,12 @@ class Records:
         self.rows = [record for record in self.rows if wanted(record)]
 
     def drop_totals(self) -> None:
-        """TOTAL in capitals may be a stock, unless it closes the table."""
+        """In capitals, SUM is a stock, and so is a TOTAL that has a quantity."""
 
         def is_total(record: Record) -> bool:
             label = next((text for text in record.cells.values() if is_summary(text)), "")
-            return bool(label) and (not label.isupper() or record is self.rows[-1])
+            ticker = label.isupper() and ("TOTAL" not in label or self.has(record, "quantity"))
+            return bool(label) and not ticker and not spell(record["date"])
 
         self.keep(lambda record: not is_total(record), "totals")
 
@@ -158,6 +163,12 @@ class Records:
             return f"row {record.row}: {name} {quoted(record[role])} {text}"
 
         self.findings.each(range(len(records)), describe)
+
+    def require_whole_rows(self) -> None:
+        """For files that a machine writes, where a short row was cut off."""
+        self.findings.each(
+            [row.row for row in self.rows if row.row in self._short], self._short.__getitem__
+        )
 
     def require(self, role: str) -> None:
         absent = [record for record in self.rows if not self.has(record, role)]

@@ -20,6 +20,7 @@ from adapters.reading.headers import simplified
 from adapters.reading.id_map import IdMap
 from adapters.reading.identifiers import check_texts, clean, file_date, file_symbol
 from adapters.reading.layout import Layout, Recogniser
+from adapters.reading.margins import data_cells
 from adapters.reading.numbers import (
     Numbers,
     decimal_mark,
@@ -29,7 +30,7 @@ from adapters.reading.numbers import (
     parse_numbers,
 )
 from adapters.reading.options import ReadOptions
-from adapters.reading.placing import data_cells, to_panel
+from adapters.reading.placing import to_panel
 from adapters.reading.spellings import Form
 from domain.arrays import Mask
 from domain.market.panel import Panel
@@ -61,7 +62,10 @@ class SeriesFile:
         grid, layout = find_table(document, options, findings, recogniser)
         if layout is None:
             dated = [] if options.as_of or "score" in recogniser.main else [("date", "published")]
-            needs = [*dated, recogniser.main]
+            needs = [
+                *dated,
+                [role for role in recogniser.main if options.columns.get(role)] or recogniser.main,
+            ]
             refuse_missing(grid.head, recogniser.roles, needs, options.columns, findings)
         self._grid: Grid = grid
         self.layout: Layout = layout
@@ -86,7 +90,7 @@ class SeriesFile:
         layout, options, findings = self.layout, self._options, self.findings
         keys = [column for columns in layout.keys.values() for column in columns]
         wanted = [column for role in roles for column in layout.values[role]]
-        foreseen = foresee(self._grid.head[layout.header + 1 :], wanted, options)
+        foreseen = foresee(self._grid.head[layout.header :], wanted, options)
         body = self._grid.body(layout.header + 1, sorted({*keys, *wanted}), foreseen)
         texts = {r: convert(joined([body.columns[c] for c in layout.values[r]])) for r in roles}
         dates, days, mark = self._dates_and_mark(body, roles[0], list(texts.values()))
@@ -94,10 +98,9 @@ class SeriesFile:
             findings.facts["decimal mark"] = repr(foreseen.mark)
         series = Series({}, days.form, self._is_plain(roles[0], dates), self._document.saved)
         for role in roles:
-            columns = layout.values[role]
-            headings = [layout.titles.get(column, "") for column in columns]
+            headings = [layout.titles.get(column, "") for column in layout.values[role]]
             symbols = self._symbols(body, headings)
-            cells = Cells(role, layout, body, columns, headings, dates, days.values, symbols)
+            cells = Cells(role, layout, self._names, body, dates, days.values, symbols)
             numbers = parse_numbers(texts.pop(role), mark, options.missing)
             placed = self._placed(cells, numbers, first=not series.panels)
             unreadable = numbers.unreadable[placed[numbers.unreadable]]

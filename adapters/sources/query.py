@@ -8,6 +8,7 @@ from typing import Any
 from sqlalchemy import URL, NullPool, create_engine, exc, make_url
 
 from adapters.reading.limits import enforce
+from adapters.secrets import redact
 from adapters.sources.delivery import Documents
 from adapters.sources.remote import RemoteSource
 from adapters.sources.settings import SourceSettings
@@ -46,9 +47,7 @@ class QuerySource(RemoteSource):
         except (exc.NoSuchModuleError, ImportError):
             raise InputError(f"{self.name}: its database driver is not installed") from None
         except exc.SQLAlchemyError as error:
-            reason = str(getattr(error, "orig", error)).strip().partition("\n")[0]
-            for secret in filter(None, (url.password, url.query.get("password"))):
-                reason = reason.replace(str(secret), "***")
+            reason = redact(str(getattr(error, "orig", error)).strip().partition("\n")[0])
             if isinstance(error, exc.OperationalError):
                 raise UnavailableError(f"{self.name}: {reason}") from None
             raise InputError(f"{self.name}: the query failed: {reason}; correct it") from None

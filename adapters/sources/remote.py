@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from tenacity import RetryCallState, Retrying, retry_if_exception_type
 
+from adapters.secrets import register_secret
 from adapters.sources.delivery import Documents
 from adapters.sources.settings import SourceSettings
 from domain.errors import InputError, SwarmfolioError, UnavailableError
@@ -37,6 +38,8 @@ class RemoteSource(ABC):
 
     def __init__(self, kind: FeedKind, settings: SourceSettings) -> None:
         self._kind, self._settings = kind, settings
+        if "://" in settings.source:
+            register_secret(settings.source)
         self._last: Documents | SwarmfolioError | None = None
         self._next_poll = 0.0
 
@@ -74,6 +77,7 @@ class RemoteSource(ABC):
         if not (token := os.environ.get(variable, "").strip()):
             # Not echoed: the token itself may have been put here by mistake.
             raise InputError(f"{self.name}: the variable named by token_env is not set; set it")
+        register_secret(token)
         return token
 
     def _deliver(

@@ -10,7 +10,7 @@ from typing import NamedTuple
 QUIET_SECONDS = 0.25
 # Text that stops in mid-line is more likely a pause than an end.
 QUIET_SECONDS_IN_MID_LINE = 1.5
-PATIENCE_SECONDS = 60.0
+PATIENCE_SECONDS = 20.0
 _OPEN_FOR_SECONDS = 600.0
 
 

@@ -11,6 +11,7 @@ from email.utils import parsedate_to_datetime
 import httpx
 
 from adapters.reading.limits import enforce
+from adapters.secrets import redact
 from adapters.sources.delivery import Documents
 from adapters.sources.remote import BusyError, RemoteSource
 from adapters.sources.settings import SourceSettings
@@ -27,9 +28,9 @@ class WebSource(RemoteSource):
 
     def __init__(self, kind: FeedKind, settings: SourceSettings) -> None:
         super().__init__(kind, settings)
-        # Credentials come before the last @, and keys often stand in the query.
+        # Credentials come before the last @; keys stand in the query, or as a part of the path.
         scheme, _, rest = settings.source.partition("://")
-        self.name = f"{scheme}://" + re.split("[?#]", re.sub(r"^[^?]*@", "", rest))[0]
+        self.name = f"{scheme}://" + redact(re.split("[?#]", re.sub(r"^[^?]*@", "", rest))[0])
         self._held: tuple[Documents, dict[str, str]] | None = None
         # httpx logs each request's whole address.
         logging.getLogger("httpx").setLevel(logging.WARNING)
