@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from functools import cache, partial
 from typing import TYPE_CHECKING
@@ -16,15 +16,18 @@ if TYPE_CHECKING:
     from adapters.delivery.courier import PortfolioCourier
     from adapters.postgres.database import Database
     from daemon.cycle import Cycle
+    from daemon.pulse import Pulse
     from daemon.settings.data import DataSettings
+    from daemon.settings.executor import ExecutorSettings
     from daemon.settings.root import Location, Settings
     from daemon.usecases.context import Context
     from daemon.usecases.deliver import Dispatcher
+    from daemon.usecases.sweep import Sweep
     from domain.books.book import Draft
     from domain.mandate import Mandate
     from domain.market.sessions import Calendar
     from domain.metrics.track import Track
-    from domain.ports import Archive, MarketStore, Solver
+    from domain.ports import Archive, Executor, MarketStore, Solver
 
 Clock = Callable[[], datetime]
 
@@ -72,11 +75,49 @@ def backtest(
     """A track for each portfolio, and why any of them stopped early."""
     from adapters.memory.books import MemoryBooks
     from daemon.usecases.backtest import run_backtest
-    from daemon.usecases.context import Context
 
     books = MemoryBooks()
-    problems = run_backtest(Context(books, calendar), data, solver, mandates, until, on_commit)
+    context = replace(_research_context(), books=books)
+    problems = run_backtest(context, data, solver, mandates, until, on_commit)
     return [books.track(name, data.labels.get("group", {})) for name in mandates], problems
+
+
+@cache
+def _research_context() -> Context:
+    """Its copies share its histories, so that a process builds each once for all its backtests."""
+    from adapters.memory.books import MemoryBooks
+    from daemon.usecases.context import Context
+
+    return Context(MemoryBooks(), calendar)
+
+
+def backtest_cell(data: MarketData, mandate: Mandate, until: date | None) -> Track:
+    """One cell of a sweep, solves and all, in whichever process it lands."""
+    from adapters.executors.solving import InlineSolver
+
+    (track,), problems = backtest(data, {"cell": mandate}, InlineSolver(), until)
+    if problems:
+        raise problems["cell"]
+    return track
+
+
+def open_executor(settings: ExecutorSettings, *, caller_works: bool = True) -> closing[Executor]:
+    from adapters.executors.cluster import ClusterExecutor
+    from adapters.executors.local import LocalExecutor
+
+    if settings.scheduler:
+        return closing(ClusterExecutor(settings.scheduler, settings.timeout_seconds))
+    return closing(LocalExecutor(settings.workers, caller_works=caller_works))
+
+
+@contextmanager
+def open_sweep(settings: Settings) -> Iterator[Sweep]:
+    from adapters.track_files import TrackFiles
+    from daemon.usecases.sweep import Sweep
+
+    store = TrackFiles(settings.state_dir / "sweeps")
+    with open_executor(settings.executor, caller_works=False) as executor:
+        yield Sweep(backtest_cell, executor, store, _research_context().code_version)
 
 
 @contextmanager
@@ -162,7 +203,7 @@ def dispatcher(settings: Settings, database: Database, clock: Clock = now) -> Di
 
 @contextmanager
 def open_cycle(settings: Settings, database: Database, clock: Clock = now) -> Iterator[Cycle]:
-    from adapters.executors.local import LocalSolver
+    from adapters.executors.solving import ExecutorSolver
     from adapters.postgres.embedded.server import ensure_running
     from adapters.sources.index import IndexSource
     from adapters.sources.open import open_source
@@ -175,14 +216,41 @@ def open_cycle(settings: Settings, database: Database, clock: Clock = now) -> It
     ]
     indices = (IndexSource(name, index) for name, index in settings.indices.items())
     feeds += [Feed(source.kind, source, "adjusted") for source in indices]
-    with closing(LocalSolver()) as solver:
+    with open_executor(settings.executor) as executor:
         yield Cycle(
             own.context,
             own.market,
             feeds,
-            solver,
+            ExecutorSolver(executor),
             dispatcher(settings, database, clock),
             settings.mandates(),
             clock,
             None if settings.database_url else partial(ensure_running, settings.state_dir),
         )
+
+
+def heartbeat(settings: Settings) -> Callable[[], None] | None:
+    if not (url := settings.monitoring.heartbeat_url):
+        return None
+    from adapters.delivery.heartbeat import Heartbeat
+
+    seconds = settings.monitoring.heartbeat_seconds, settings.delivery_timeout_seconds
+    return Heartbeat(url.get_secret_value(), *seconds).send_if_due
+
+
+@contextmanager
+def open_web(settings: Settings, database: Database, cycle: Cycle, pulse: Pulse) -> Iterator[str]:
+    """Yields its address. It has connections of its own, so that no visitor can hold up a trade."""
+    from adapters.postgres.database import Database
+    from daemon.web.app import create_app
+    from daemon.web.server import listen, serving
+    from daemon.web.site import Site
+
+    token = settings.web.token.get_secret_value() if settings.web.token else None
+    feeds = [feed.kind for feed in cycle.feeds]
+    with listen(settings.web) as listener, closing(Database(database.url)) as own:
+        site = Site(
+            own, pulse, cycle.mandates, feeds, lambda: cycle.troubled, calendar, cycle.clock
+        )
+        with serving(create_app(site, token), listener) as url:
+            yield url

@@ -1,11 +1,11 @@
 """What the use cases need from the outside. Sources and calendars are with the market data."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import Future
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 from domain.books.book import Book, Draft
 from domain.books.ledger import Entry
@@ -14,9 +14,12 @@ from domain.books.verification import Snapshot
 from domain.mandate import Mandate
 from domain.market.batch import FeedKind
 from domain.market.data import MarketData, Update
+from domain.metrics.track import Track
 from domain.optimization.request import Request
 from domain.optimization.solution import Solution
 from domain.trading.orders import Order
+
+T = TypeVar("T")
 
 
 class Books(Protocol):
@@ -90,6 +93,33 @@ class Solver(Protocol):
         """How many solves are worth having under way at once."""
 
     def submit(self, request: Request) -> Future[Solution]: ...
+
+
+class Executor(Protocol):
+    """Runs pure functions, here or elsewhere, and again if a worker dies. All must pickle."""
+
+    @property
+    def capacity(self) -> int:
+        """How many tasks are worth having under way at once."""
+
+    def share(self, value: T) -> T:
+        """A stand-in to pass to `submit`, so that a large value travels to each worker once."""
+
+    def submit(self, function: Callable[..., T], *arguments: object) -> Future[T]: ...
+
+    def close(self) -> None:
+        """Returns promptly, whatever is under way."""
+
+
+class TrackStore(Protocol):
+    """The finished cells of sweeps."""
+
+    def get(self, key: str) -> Track | None: ...
+
+    def put(self, key: str, track: Track) -> None: ...
+
+
+LONGEST_RETRY_SECONDS = 300
 
 
 @dataclass

@@ -1,21 +1,197 @@
-"""Solves on this machine."""
+"""Runs tasks on this machine: on one thread at first, and in worker processes once they queue up.
 
-from concurrent.futures import Future, ThreadPoolExecutor
+Threads alone would not do, as much of a solve and all of the bookkeeping hold the interpreter's
+lock. The standard process pool cannot stop a running task, and one death breaks all of it.
+"""
 
-from domain.optimization.request import Request
-from domain.optimization.solution import Solution
+import ctypes
+import itertools
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import closing
+from dataclasses import dataclass, field
+from typing import Any, TypeVar, cast
+
+import structlog
+
+from adapters.executors.cores import usable_cores
+from adapters.executors.worker import Shared, Worker, WorkerLostError
+from domain.errors import SwarmfolioError
+
+log = structlog.get_logger()
+T = TypeVar("T")
+_ATTEMPTS = 3
+_GLANCE_SECONDS = 0.05
 
 
-class LocalSolver:
-    capacity = 4
+@dataclass
+class _Task:
+    function: Callable[..., Any]
+    arguments: tuple[object, ...]
+    future: Future[Any] = field(default_factory=Future)
+    attempts: int = 0
 
-    def __init__(self) -> None:
-        self._pool = ThreadPoolExecutor(2)
 
-    def submit(self, request: Request) -> Future[Solution]:
-        from domain.optimization.solve import solve
+class LocalExecutor:
+    """A worker starts once tasks have queued for `patience` seconds, and ends after `idle` ones.
 
-        return self._pool.submit(solve, request)
+    A `caller_works` on the results, so its process is left to that as soon as a worker is up.
+    """
+
+    def __init__(
+        self,
+        workers: int | None = None,
+        *,
+        caller_works: bool = True,
+        patience: float = 0.5,
+        idle: float = 60,
+    ) -> None:
+        cores = workers or usable_cores()
+        self.capacity = 2 * cores
+        self._caller_works, self._patience, self._idle = caller_works, patience, idle
+        self._queue: deque[_Task] = deque()
+        self._changed = threading.Condition()
+        self._workers: set[Worker] = set()
+        self._starting = self._ready = 0
+        self._closed = self._busy_here = False
+        self._keys = itertools.count()
+        processes = cores if caller_works and cores > 1 else cores - 1
+        lanes = [self._work_here, *[self._keep_a_worker] * processes]
+        self._threads = [threading.Thread(target=lane, daemon=True) for lane in lanes]
+        for thread in self._threads:
+            thread.start()
+
+    def share(self, value: T) -> T:
+        return cast(T, Shared(next(self._keys), value))
+
+    def submit(self, function: Callable[..., T], *arguments: object) -> Future[T]:
+        task = _Task(function, arguments)
+        with self._changed:
+            self._queue.append(task)
+            self._changed.notify_all()
+        return task.future
 
     def close(self) -> None:
-        self._pool.shutdown(wait=False, cancel_futures=True)
+        """Abandons what is under way: a task is pure, so nothing is left half done."""
+        with self._changed:
+            self._closed = True
+            self._changed.notify_all()
+            for worker in self._workers:
+                worker.kill()
+            if self._busy_here:
+                here = ctypes.c_ulong(self._threads[0].ident or 0)
+                ctypes.pythonapi.PyThreadState_SetAsyncExc(here, ctypes.py_object(SystemExit))
+        for thread in self._threads:
+            thread.join(1)
+
+    def _take(self, allowed: Callable[[], bool], timeout: float | None = None) -> _Task | None:
+        with self._changed:
+            while self._changed.wait_for(
+                lambda: self._closed or (self._queue and allowed()), timeout
+            ):
+                if self._closed:
+                    break
+                task = self._queue.popleft()
+                if task.attempts or task.future.set_running_or_notify_cancel():
+                    return task
+        return None
+
+    def _work_here(self) -> None:
+        try:
+            while task := self._take(lambda: not (self._caller_works and self._ready)):
+                with self._changed:
+                    self._busy_here = not self._closed
+                if self._busy_here:
+                    _run_here(task)
+                with self._changed:
+                    self._busy_here = False
+        except SystemExit:  # From `close`.
+            return
+
+    def _keep_a_worker(self) -> None:
+        while self._await_backlog():
+            try:
+                with closing(self._start_worker()) as worker:
+                    self._serve(worker)
+            except (WorkerLostError, OSError) as error:
+                if not self._closed:
+                    log.warning("worker_unavailable", reason=str(error))
+                return  # The other lanes, or the thread here, do its share.
+
+    def _await_backlog(self) -> bool:
+        """False once closed. Workers that are already starting will each take one task."""
+        waited = 0.0
+        with self._changed:
+            while not self._closed:
+                if len(self._queue) <= self._starting:
+                    waited = waited if self._changed.wait(self._idle) else 0.0
+                elif waited >= self._patience:
+                    self._starting += 1
+                    return True
+                else:
+                    self._changed.release()
+                    time.sleep(_GLANCE_SECONDS)
+                    self._changed.acquire()
+                    waited += _GLANCE_SECONDS if self._queue else 0.0
+        return False
+
+    def _start_worker(self) -> Worker:
+        worker = None
+        try:
+            worker = Worker()
+            with self._changed:
+                self._workers.add(worker)
+                if self._closed:
+                    worker.kill()
+            worker.call(_warm_up, ())
+        except WorkerLostError:
+            cast(Worker, worker).close()
+            raise
+        finally:
+            with self._changed:
+                self._starting -= 1
+        return worker
+
+    def _serve(self, worker: Worker) -> None:
+        with self._changed:
+            self._ready += 1
+        while task := self._take(lambda: True, self._idle):
+            try:
+                task.future.set_result(worker.call(task.function, task.arguments))
+            except WorkerLostError as error:
+                self._retry(task, error)
+                break
+            except Exception as error:
+                task.future.set_exception(error)
+        with self._changed:
+            self._ready -= 1
+            self._workers.discard(worker)
+            self._changed.notify_all()
+
+    def _retry(self, task: _Task, error: WorkerLostError) -> None:
+        if self._closed:
+            return
+        log.warning("worker_lost", reason=str(error))
+        task.attempts += 1
+        if task.attempts < _ATTEMPTS:
+            with self._changed:
+                self._queue.appendleft(task)
+        else:
+            cure = "if memory is short, lower executor.workers"
+            text = f"{_ATTEMPTS} workers died on the same task ({error}); {cure}"
+            task.future.set_exception(SwarmfolioError(text))
+
+
+def _run_here(task: _Task) -> None:
+    arguments = (own.value if isinstance(own, Shared) else own for own in task.arguments)
+    try:
+        task.future.set_result(task.function(*arguments))
+    except Exception as error:
+        task.future.set_exception(error)
+
+
+def _warm_up() -> None:
+    import adapters.executors.solving  # noqa: F401

@@ -18,6 +18,7 @@ COMMANDS: dict[str, dict[str, str]] = {
         "status": "status:status",
         "orders": "orders:orders",
         "dry-run": "orders:dry_run",
+        "report": "report:report",
     },
     "Trade": {
         "approve": "approval:approve",
@@ -35,13 +36,21 @@ COMMANDS: dict[str, dict[str, str]] = {
         "review": "review:review",
     },
     "Audit": {
+        "measures": "measures:measures",
         "sql": "sql:sql",
         "verify": "audit:verify",
         "replay": "audit:replay",
         "explain": "audit:explain",
     },
+    "Database": {
+        "backup": "database:backup",
+        "restore": "database:restore",
+        "migrate": "database:migrate",
+    },
     "Research": {
         "optimize": "optimize:optimize",
+        "backtest": "backtest:backtest",
+        "sweep": "sweep:sweep",
         "compare": "compare:compare",
         "frontier": "frontier:frontier",
     },

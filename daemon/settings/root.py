@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -32,6 +32,7 @@ class Settings(Location):
     monitoring: MonitoringSettings = MonitoringSettings()
     data: DataSettings
     executor: ExecutorSettings = ExecutorSettings()
+    sweep: dict[str, Any] = Field(default_factory=dict)  # Only `sweep` reads it: see grid.py.
     portfolios: dict[str, PortfolioSettings] = Field(min_length=1)
 
     @field_validator("portfolios")

@@ -8,7 +8,7 @@ from daemon.usecases.advance_all import advance_all
 from daemon.usecases.context import Context
 from daemon.usecases.register import register
 from domain.books.book import Draft
-from domain.errors import InputError, SwarmfolioError
+from domain.errors import InfeasibleError, InputError, SwarmfolioError
 from domain.mandate import Mandate, OrderRules
 from domain.market.data import MarketData
 from domain.ports import Solver
@@ -33,20 +33,33 @@ def run_backtest(
     until: date | None = None,
     on_commit: Callable[[Draft], None] = lambda draft: None,
 ) -> dict[str, SwarmfolioError]:
-    """Fills `context.books`. Returns why a portfolio stopped short of `until` or the data's end."""
+    """Fills `context.books`. Returns the portfolios that stopped early or never traded, and why."""
     ends = {}
     for name, mandate in mandates.items():
         register(context, name, on_paper(mandate))
         priced = context.history(data, mandate).prices.through(until or date.max).dates
         ends[name] = priced[-1].item() if len(priced) else date.min
-    round_ = Round(data, lambda: _AFTERWARDS, max(ends.values()), on_commit=on_commit)
+    feasible: set[str] = set()
+    refusals: dict[str, str] = {}
+
+    def committed(draft: Draft) -> None:
+        for rebalance in draft.rebalances:
+            if rebalance.status == "infeasible":
+                refusals.setdefault(draft.book.name, f"{rebalance.date}: {rebalance.note}")
+            else:
+                feasible.add(draft.book.name)
+        on_commit(draft)
+
+    round_ = Round(data, lambda: _AFTERWARDS, max(ends.values()), on_commit=committed)
     problems: dict[str, SwarmfolioError] = {}
     for name, outcome in advance_all(context, round_, solver, mandates).items():
         if not isinstance(outcome, Standing):
             problems[name] = outcome
         elif not outcome.finished and outcome.next_date <= ends[name]:
             problems[name] = InputError(f"cannot go on without {outcome.waiting}")
-        elif not context.book(name).rebalanced:
+        elif name in refusals and name not in feasible:
+            problems[name] = InfeasibleError(f"no date meets the limits; on {refusals[name]}")
+        elif name not in feasible:
             first = outcome.next_date
             end = f"--until {until}" if until and until < first else "the last prices"
             problems[name] = InputError(

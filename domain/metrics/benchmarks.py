@@ -67,7 +67,7 @@ def _members(history: History, row: int) -> Mask:
     """The listings that are priced on the row's date, alive, and not under review."""
     index = history.index
     day = index.dates[row].item()
-    members = index.values[row] > 0
+    members: Mask = index.values[row] > 0
     first = index.rows_through(day - timedelta(days=history.rules.dead_after_days)) - 1
     if 0 <= first < row - 1:
         frozen = (index.values[first:row] == index.values[row]).all(axis=0)

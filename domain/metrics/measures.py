@@ -49,6 +49,8 @@ MEASURES = {
     "turnover": Measure("Mean turnover", ".1%"),
     "diversification": Measure("Diversification index", ".3f"),
 }
+OF_EXCESS = ("annual_excess", "excess_t", "excess_p", "rachev")
+OF_TRADING = ("costs", "mean_cost", "cost_share", "turnover", "diversification")
 
 
 def measures(

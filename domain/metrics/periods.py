@@ -32,9 +32,9 @@ def levels(track: Track, basis: Basis) -> Vector:
     if basis == "benchmark":
         return np.array([point.benchmark for point in track.points], dtype=float)
     growth = np.array([point.growth for point in track.points])
-    if basis == "net":
-        return growth
-    return growth / np.cumprod([1 - cost_share(point) for point in track.points])
+    if basis == "gross":
+        growth /= np.cumprod([1 - cost_share(point) for point in track.points])
+    return growth
 
 
 def month_ends(track: Track) -> list[int]:

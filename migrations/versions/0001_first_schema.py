@@ -9,6 +9,6 @@ down_revision = None
 
 
 def upgrade() -> None:
-    for part in ("tables", "guards", "audit"):
+    for part in ("tables", "guards", "audit", "measures"):
         script = (files("migrations") / "sql" / f"0001_{part}.sql").read_text(encoding="utf-8")
         op.get_bind().exec_driver_sql(script.replace("%", "%%"))

@@ -1,0 +1,90 @@
+"""The solver port on any executor. Each process estimates a window once for all who ask."""
+
+import threading
+import time
+from concurrent.futures import Future
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from adapters.executors.cores import use_one_blas_thread
+from domain.arrays import Matrix
+from domain.estimation.estimates import Estimates, Recipe, estimate
+from domain.optimization.request import Request
+from domain.optimization.solution import Solution
+from domain.optimization.solve import solve
+from domain.ports import Executor
+
+
+@dataclass(frozen=True, eq=False)
+class _Known:
+    returns: Matrix
+    recipe: Recipe
+    estimates: Estimates
+
+    @property
+    def size(self) -> int:
+        own = self.estimates
+        return self.returns.nbytes + own.scenarios.nbytes + own.risk.loadings.nbytes
+
+    def answers(self, returns: Matrix, recipe: Recipe) -> bool:
+        """By content, as a request that crossed a process has its own copy of the window."""
+        return (
+            recipe == self.recipe
+            and np.array_equal(returns[-1], self.returns[-1])
+            and np.array_equal(returns, self.returns)
+        )
+
+
+class RecentEstimates:
+    def __init__(self, most: int = 16, most_bytes: int = 128 << 20) -> None:
+        self._most, self._most_bytes = most, most_bytes
+        self._known: list[_Known] = []
+        self._lock = threading.Lock()
+
+    def of(self, returns: Matrix, recipe: Recipe) -> Estimates:
+        with self._lock:
+            found = next((own for own in self._known if own.answers(returns, recipe)), None)
+        found = found or _Known(returns, recipe, estimate(returns, recipe))
+        with self._lock:
+            kept = [found, *(own for own in self._known if own is not found)][: self._most]
+            while len(kept) > 1 and sum(own.size for own in kept) > self._most_bytes:
+                kept.pop()
+            self._known = kept
+        return found.estimates
+
+
+_recent = RecentEstimates()
+
+
+def solve_sharing(request: Request) -> Solution:
+    use_one_blas_thread()
+    started = time.perf_counter()
+    solution = solve(request, _recent.of(request.returns, request.strategy.recipe))
+    return replace(solution, seconds=time.perf_counter() - started)
+
+
+@dataclass(frozen=True)
+class ExecutorSolver:
+    executor: Executor
+
+    @property
+    def capacity(self) -> int:
+        return self.executor.capacity
+
+    def submit(self, request: Request) -> Future[Solution]:
+        return self.executor.submit(solve_sharing, request)
+
+
+class InlineSolver:
+    """Solves before it returns: for a task that is already on an executor."""
+
+    capacity = 1
+
+    def submit(self, request: Request) -> Future[Solution]:
+        future: Future[Solution] = Future()
+        try:
+            future.set_result(solve_sharing(request))
+        except Exception as error:
+            future.set_exception(error)
+        return future

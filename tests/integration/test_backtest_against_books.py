@@ -1,0 +1,137 @@
+"""A backtest and a paper run on Postgres agree to the cent, and SQL agrees with Python."""
+
+from datetime import date
+from decimal import Decimal
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import stats
+
+from adapters.executors.solving import InlineSolver
+from adapters.postgres.track import load_track
+from daemon import wiring
+from daemon.settings.load import load_settings
+from domain.metrics.measures import MEASURES, measures
+from tests.desk import month_ends, simulated_prices
+
+ENDS = month_ends("2018-01", 26)
+DAYS = sorted([*ENDS, *(end.replace(day=14) for end in ENDS)])
+STRATEGY = {"window": 12, "max_assets": 6, "max_weight": 0.3, "min_weight": 0.02}
+TERMS = {"start": ENDS[12], "capital": 1_000_000, "strategy": STRATEGY}
+
+
+@pytest.fixture
+def prices(desk):
+    """Raw closes, with a split, dividends, a stock that stops trading and a crash."""
+    prices = simulated_prices(DAYS)
+    for day in DAYS:
+        prices["S01"][day] /= 2 if day >= DAYS[31] else 1
+        for series in prices.values():
+            series[day] = round(series[day] * (0.8 if day >= DAYS[36] else 1), 2)
+    prices["S02"] = {day: price for day, price in prices["S02"].items() if day < DAYS[34]}
+    dividends = "".join(f"{DAYS[28]},{symbol},dividend,0.37\n" for symbol in prices)
+    desk.write("actions.csv", f"date,symbol,kind,value\n{dividends}{DAYS[31]},S01,split,2\n")
+    desk.write("groups.csv", "symbol,sector\n" + "".join(f"{s},G{s[-1]}\n" for s in prices))
+    desk.write_prices(prices)
+    desk.write_prices({"IDX": simulated_prices(DAYS, 1, seed=5)["S00"]}, name="market.csv")
+    caps = {s: dict.fromkeys(ENDS, 1e9 * (n + 1)) for n, s in enumerate(prices)}
+    desk.write_prices(caps, name="caps.csv", column="cap")
+    return prices
+
+
+def configure(desk, portfolios):
+    data = {"prices": {"source": "prices.csv", "basis": "raw"}, "actions": "actions.csv"}
+    desk.configure(portfolios, data | {"groups": "groups.csv", "caps": "caps.csv"})
+
+
+def backtest(desk):
+    settings = load_settings(desk.config)
+    data = wiring.read_history(settings)
+    tracks, problems = wiring.backtest(data, settings.mandates(), InlineSolver())
+    assert not problems
+    return tracks
+
+
+def stored(desk, name):
+    with wiring.open_database(load_settings(desk.config)) as database:
+        return load_track(database, name)
+
+
+def test_a_backtest_matches_a_paper_run_to_the_cent(desk, prices):
+    portfolios = {
+        "whole": TERMS | {"benchmark": "market.csv"},
+        "late": TERMS | {"fill_at": "next-close", "slippage": 0.001, "benchmark": "value-weight"},
+        "all": TERMS
+        | {"fractional": True, "strategy": {"window": 12, "objective": "equal-weight"}},
+    }
+    configure(desk, portfolios)
+    # The daemon sees the prices arrive; the backtest has them all at once.
+    for through in (DAYS[27], DAYS[31], DAYS[36], DAYS[-1]):
+        desk.write_prices(prices, through)
+        assert not desk.run(now=through)
+    kinds = set(desk.column("SELECT kind FROM audit.ledger"))
+    assert kinds >= {"trade", "split", "dividend"}
+    for track in backtest(desk):
+        assert len(track.points) == 27 and all(point.benchmark for point in track.points)
+        assert any(alert.kind == "drawdown" for alert in track.alerts)
+        assert track.positions[0].group and track.points[-1].wealth != 1_000_000
+        assert track == stored(desk, track.name)
+
+
+def test_a_broker_portfolio_is_backtested_as_paper(desk, prices):
+    configure(
+        desk,
+        {"paper": TERMS, "real": TERMS | {"execution": "broker", "orders": {"approval": True}}},
+    )
+    paper, real = backtest(desk)
+    assert real.points == paper.points and real.positions
+
+
+def test_sql_gives_the_same_measures_for_any_period(desk, prices):
+    portfolios = {
+        "main": TERMS | {"benchmark": "market.csv"},
+        "held": TERMS | {"start": DAYS[24], "positions": {"S03": 900}, "benchmark": "none"},
+        "young": TERMS | {"start": ENDS[-1]},
+        "unborn": TERMS | {"start": date(2030, 1, 1)},
+    }
+    configure(desk, portfolios)
+    desk.run(until=DAYS[30])
+    desk.command("deposit", "main", 250_000, "--date", DAYS[32])
+    desk.run(until=DAYS[-1])
+    assert sum(point.flow for point in stored(desk, "main").points) == Decimal(250_000)
+    periods = [(None, None), (DAYS[34], None), (None, DAYS[40]), (DAYS[26], DAYS[33])]
+    for name in portfolios:
+        track = stored(desk, name)
+        for since, until in periods:
+            rows = desk.rows("SELECT * FROM audit.measures_between(%s, %s, %s)", name, since, until)
+            assert [row.basis for row in rows] == ["net", "gross", "benchmark"]
+            for row in rows:
+                expected = measures(track, row.basis, since, until)
+                assert {key: getattr(row, key) for key in MEASURES} == approx(expected, abs=1e-9)
+    (row,) = desk.rows("SELECT * FROM audit.measures WHERE portfolio = 'main' AND basis = 'net'")
+    assert None not in row
+    wealth = desk.rows("SELECT * FROM audit.wealth WHERE portfolio = 'main' ORDER BY date")
+    assert row.cagr == approx(wealth[-1].cagr)
+    assert row.max_drawdown == approx(float(min(own.drawdown for own in wealth)))
+    for freedom in (1, 2, 3, 10, 239):
+        found = desk.column(
+            "SELECT audit.t_test_p(t, %s) FROM unnest('{0,-0.4,2.1,9000}'::float8[]) t", freedom
+        )
+        assert found == approx(2 * stats.t.sf(np.array([0, 0.4, 2.1, 9000]), freedom), abs=1e-12)
+
+
+def test_an_index_that_comes_late_holds_up_nothing_and_catches_up(desk):
+    days = sorted([*ENDS[:15], date(2019, 2, 27)])
+    index = simulated_prices(days, 1, seed=5)
+    desk.write_prices(simulated_prices(days))
+    desk.configure(**TERMS, benchmark="market.csv")
+    desk.write_prices(index, date(2019, 2, 27), name="market.csv")
+    assert not desk.run(until=ENDS[13])
+    desk.write_prices(index, name="market.csv")
+    assert not desk.run()
+    closes = index["S00"]
+    known = [ENDS[12], date(2019, 2, 27), date(2019, 2, 27), ENDS[14]]
+    assert desk.column("SELECT benchmark FROM audit.growth ORDER BY date") == approx(
+        [closes[day] / closes[ENDS[12]] for day in known]
+    )
