@@ -69,12 +69,13 @@ class Cycle:
         troubles: dict[str, SwarmfolioError] = {}
         for feed in self.feeds:
             error = feed.ingest(self.market)
-            if self._is_news(f"feed {feed.kind}", str(error)) and error:
-                refused = isinstance(error, InputError)
+            subject, refused = f"feed {feed.kind}", isinstance(error, InputError)
+            # It stays news until its alert is stored, as the database may be lost just now.
+            if refused and self._last_said.get(subject) != str(error):
+                self._alert_all(f"the {feed.kind} data was refused: {error}")
+            if self._is_news(subject, str(error)) and error:
                 event = "batch_refused" if refused else "source_unavailable"
                 log.warning(event, feed=feed.kind, reason=str(error))
-                if refused:
-                    self._alert_all(f"the {feed.kind} data was refused: {error}")
             if error:
                 troubles[feed.kind] = error
         return troubles

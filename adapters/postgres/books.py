@@ -11,6 +11,7 @@ from sqlmodel import col
 from adapters.postgres.copying import as_json, copy_rows
 from adapters.postgres.database import Database
 from adapters.postgres.loading import load_book, load_entries
+from adapters.postgres.schema import refuse_newer
 from adapters.postgres.tables.ledger import (
     EntryRow,
     MandateRow,
@@ -28,6 +29,7 @@ from domain.books.valuation import Valuation
 from domain.errors import ConflictError
 
 _JSON_FACTS = ("holdings", "targets", "left_out", "frontier", "details")
+_IN_DOUBT = "the change may have been booked all the same, so look before you repeat it"
 
 
 class PostgresBooks:
@@ -56,7 +58,8 @@ class PostgresBooks:
 
     def commit(self, draft: Draft) -> None:
         book, name = draft.book, draft.book.name
-        with self._database.transaction() as connection:
+        with self._database.transaction(doubt=_IN_DOUBT) as connection:
+            refuse_newer(connection)  # Another replica may have migrated since this one started.
             unmoved = (
                 col(PortfolioRow.name) == name,
                 col(PortfolioRow.revision) == draft.base_revision,

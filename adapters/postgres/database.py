@@ -42,8 +42,12 @@ class Database:
         return psycopg.connect(**self._parameters)
 
     @contextmanager
-    def transaction(self, *, snapshot: bool = False) -> Iterator[Connection]:
-        """Commits at the end, unless something is raised. A `snapshot` reads one moment's state."""
+    def transaction(self, *, snapshot: bool = False, doubt: str = "") -> Iterator[Connection]:
+        """Commits at the end, unless something is raised. A `snapshot` reads one moment's state.
+
+        `doubt` is added to the error if the connection is lost at the commit itself.
+        """
+        advice = ""
         try:
             with self._engine.connect() as connection:
                 if snapshot:
@@ -52,10 +56,11 @@ class Database:
                     )
                 with connection.begin():
                     yield connection
+                    advice = doubt and f"; {doubt}"
         except DBAPIError as error:
-            raise _explained(error.orig or error) from error.orig
+            raise _explained(error.orig or error, advice) from error.orig
         except psycopg.Error as error:
-            raise _explained(error) from error
+            raise _explained(error, advice) from error
 
     def rows(self, query: str, parameters: dict[str, Any] | None = None) -> list[dict[str, Any]]:
         with self.transaction() as connection:
@@ -71,10 +76,10 @@ def driver(connection: Connection) -> psycopg.Connection[Any]:
     return cast("psycopg.Connection[Any]", connection.connection.driver_connection)
 
 
-def _explained(error: BaseException) -> SwarmfolioError:
+def _explained(error: BaseException, advice: str) -> SwarmfolioError:
     reason = redact(str(error).strip().split("\n")[0])
     if isinstance(error, psycopg.OperationalError | psycopg.InterfaceError) or not reason:
-        return UnavailableError(f"the database is unavailable: {reason}")
+        return UnavailableError(f"the database is unavailable: {reason}{advice}")
     if isinstance(error, psycopg.errors.InsufficientPrivilege):
         return SwarmfolioError(f"the database user lacks a right ({reason}); see ops/roles.sql")
     return SwarmfolioError(f"the database refused: {reason}")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from sqlalchemy import func, or_, select, update
 from sqlmodel import col
@@ -12,7 +12,7 @@ from adapters.postgres.database import Database
 from adapters.postgres.tables.trading import AlertRow, MessageRow
 from adapters.secrets import redact
 from domain.books.records import Alert, Message
-from domain.ports import Parcel
+from domain.ports import LONGEST_RETRY_SECONDS, Parcel
 
 _PENDING = col(MessageRow.outcome) == "pending"
 
@@ -25,7 +25,9 @@ class PostgresOutbox:
         key, retry_at = col(MessageRow.id), col(MessageRow.retry_at)
         waiting = select(key, col(MessageRow.portfolio), col(MessageRow.channel)).where(_PENDING)
         if now:
-            waiting = waiting.where(or_(retry_at.is_(None), retry_at <= now))
+            # A later time than any wait allows was set by a clock that has since gone back.
+            latest = now + timedelta(seconds=LONGEST_RETRY_SECONDS)
+            waiting = waiting.where(or_(retry_at.is_(None), retry_at <= now, retry_at > latest))
         with self._database.transaction() as connection:
             return [(row[0], row[1], row[2]) for row in connection.execute(waiting.order_by(key))]
 

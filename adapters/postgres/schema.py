@@ -14,6 +14,11 @@ _MIGRATION_LOCK = 0x5357_4D46
 def stored_revision(connection: Connection) -> str | None:
     if connection.exec_driver_sql("SELECT to_regclass('books.alembic_version')").scalar() is None:
         return None
+    return refuse_newer(connection)
+
+
+def refuse_newer(connection: Connection) -> str | None:
+    """Returns the revision of a database that has been migrated."""
     revision = connection.exec_driver_sql("SELECT version_num FROM books.alembic_version").scalar()
     if revision is not None and revision not in REVISIONS:
         raise SwarmfolioError(
@@ -29,15 +34,32 @@ def migrate(database: Database, target: str = REVISIONS[-1]) -> bool:
         if stored_revision(connection) == target:
             return False
     with database.transaction() as connection:
-        connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
-        # Creating the schema also refreshes this session's view of what the last holder made.
-        connection.exec_driver_sql("CREATE SCHEMA IF NOT EXISTS books")
-        if stored_revision(connection) == target:
+        if lock_schema(connection) == target:
             return False
-        from alembic import command
-        from alembic.config import Config
-
-        config = Config(attributes={"connection": connection})
-        config.set_main_option("script_location", str(files("migrations")).replace("%", "%%"))
-        command.upgrade(config, target)
+        upgrade(connection, target)
     return True
+
+
+def lock_schema(connection: Connection) -> str | None:
+    """Waits for any other migration or restore, and returns the revision that it left."""
+    # Under a stricter default, the transaction would keep seeing the time before it waited.
+    connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
+    connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
+    may_create = "SELECT has_database_privilege(current_database(), 'CREATE')"
+    if not connection.exec_driver_sql(may_create).scalar():
+        raise SwarmfolioError(
+            "this database user may not create or upgrade the tables; run `swarmfolio migrate` or "
+            "`restore` as their owner (see ops/roles.sql)"
+        )
+    # Creating the schema also refreshes this session's view of what the last holder made.
+    connection.exec_driver_sql("CREATE SCHEMA IF NOT EXISTS books")
+    return stored_revision(connection)
+
+
+def upgrade(connection: Connection, target: str) -> None:
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(files("migrations")).replace("%", "%%"))
+    command.upgrade(config, target)

@@ -9,11 +9,11 @@ import structlog
 from daemon.usecases.context import Context
 from domain.books.records import Alert
 from domain.errors import UnavailableError
-from domain.ports import Archive, Courier, Outbox, Parcel
+from domain.ports import LONGEST_RETRY_SECONDS, Archive, Courier, Outbox, Parcel
 from domain.trading.orders import Order
 
 log = structlog.get_logger()
-_LONGEST_WAIT = 300
+_SLOW = timedelta(seconds=1)
 _ATTEMPTS_BEFORE_ALERT = 3
 
 
@@ -34,9 +34,10 @@ class Dispatcher:
     ) -> list[tuple[str, str]]:
         """Sends the order files, or all else. Returns each failure's channel and reason.
 
-        A target that fails is not tried again in the same pass, so a slow one costs one time-out.
+        A target that fails slowly is not tried again in the same pass, so it costs one time-out.
+        One that refuses at once is, since it may object to that one message alone.
         """
-        failures: dict[str, str] = {}
+        slow: dict[str, str] = {}
         undelivered = []
         for message_id, portfolio, channel in self.outbox.due(
             None if ignore_backoff else self.clock()
@@ -46,17 +47,18 @@ class Dispatcher:
             if portfolio in self.couriers and (channel == "order-file") == files:
                 with self.outbox.claim(message_id) as parcel:
                     if parcel:
-                        self._send(parcel, failures)
+                        self._send(parcel, slow)
                         undelivered += [(channel, parcel.error)] if parcel.error else []
         return undelivered
 
-    def _send(self, parcel: Parcel, failures: dict[str, str]) -> None:
+    def _send(self, parcel: Parcel, slow: dict[str, str]) -> None:
         message, courier = parcel.message, self.couriers[parcel.portfolio]
         orders = [] if parcel.alert else self._orders_to_send(parcel)
         if orders is None:
             return
-        targets = courier.targets(message.channel)
-        for target in (t for t in targets if t not in parcel.sent_to and t not in failures):
+        targets, failures = courier.targets(message.channel), dict(slow)
+        for target in (t for t in targets if t not in parcel.sent_to and t not in slow):
+            began = self.clock()
             try:
                 if parcel.alert:
                     courier.send_alert(target, parcel.alert)
@@ -65,6 +67,8 @@ class Dispatcher:
                 parcel.sent_to.append(target)
             except UnavailableError as error:
                 failures[target] = str(error)
+                if self.clock() - began >= _SLOW:
+                    slow[target] = str(error)
         facts = {
             "portfolio": parcel.portfolio,
             "channel": message.channel,
@@ -77,7 +81,7 @@ class Dispatcher:
             return
         parcel.attempts += 1
         parcel.retry_at = self.clock() + timedelta(
-            seconds=min(_LONGEST_WAIT, 2 ** (parcel.attempts - 1))
+            seconds=min(LONGEST_RETRY_SECONDS, 2 ** (parcel.attempts - 1))
         )
         log.warning("delivery_failed", error=parcel.error, attempts=parcel.attempts, **facts)
         if not parcel.alert and parcel.attempts >= _ATTEMPTS_BEFORE_ALERT:
