@@ -34,7 +34,7 @@ class PostgresMarket:
             data = self._latest if self._latest.version <= wanted else MarketData()
             if data.version < wanted:
                 data = data.after(_read_update(connection, data.version, wanted), wanted)
-        if version is None:
+        if data.version > self._latest.version or version is None:
             self._latest = data
         return data
 

@@ -126,8 +126,11 @@ def _book(config: Path, portfolio: str, given: "Sequence[Fill]", force: bool) ->
     from daemon.wiring import now
 
     with open_stores(config) as own:
-        draft = book_fills(own.context, own.archive, portfolio, given, now().date(), force=force)
-    new, still_open = len(draft.entries), len(draft.book.open_orders)
+        draft = book_fills(
+            own.context, own.archive, own.market, portfolio, given, now().date(), force=force
+        )
+    new = sum(entry.kind == "trade" for entry in draft.entries)
+    still_open = len(draft.book.open_orders)
     print(f"Booked {new} fills; {len(given) - new} were known. {still_open} orders are still open.")
     for alert in draft.alerts:
         print(f"Alert: {alert.message}")

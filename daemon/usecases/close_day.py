@@ -9,7 +9,8 @@ from daemon.usecases.schedule import Step, opening_date
 from domain.alerts import check_drawdown, check_marks
 from domain.books.book import Book, Draft
 from domain.books.entitlements import book_actions, close_dead_listings
-from domain.books.marking import book_restatements, mark_all
+from domain.books.marking import mark_all
+from domain.books.restatements import book_restatements
 from domain.books.valuation import Mark, Valuation, value
 from domain.market.history import History
 from domain.metrics.benchmarks import compared

@@ -8,9 +8,10 @@ from daemon.usecases.context import Context
 from domain.books.book import Book, Draft
 from domain.books.ledger import Entry
 from domain.books.records import Alert
+from domain.books.restatements import missed_split
 from domain.errors import InputError
 from domain.money import plain
-from domain.ports import Archive
+from domain.ports import Archive, MarketStore
 from domain.trading.fills import Fill
 from domain.trading.orders import Order
 from domain.trading.settlement import fill_key, trade_entry
@@ -22,6 +23,7 @@ _PLAUSIBLE = Decimal("1.75")
 def book_fills(
     context: Context,
     archive: Archive,
+    market: MarketStore,
     portfolio: str,
     fills: Sequence[Fill],
     today: date,
@@ -54,6 +56,9 @@ def book_fills(
             if surprise := _surprise(fill, order):
                 text = f"execution {fill.execution_id} in {entry.symbol} is booked, but {surprise}"
                 draft.alert(Alert(entry.key, fill.date, "unexpected-fill", text))
+            if order and order.date < book.valuation.date:
+                history = context.history(market.load(book.valuation.data_version), book.mandate)
+                draft.post(missed_split(book, history, order, entry))
             if order:
                 orders[order.order_id] = order.after_fill(fill.quantity)
                 draft.put_orders([orders[order.order_id]])

@@ -36,7 +36,7 @@ def fill_of(order, share=1, **changes):
 
 def enter(desk, *fills):
     with desk.stores() as stores:
-        return book_fills(stores.context, stores.archive, "main", fills, DAYS[-1])
+        return book_fills(stores.context, stores.archive, stores.market, "main", fills, DAYS[-1])
 
 
 def order_statuses(desk, day=START):

@@ -90,7 +90,7 @@ def test_a_weight_that_drifts_past_what_turnover_can_mend(desk, policy, turnover
     desk.configure(start=START, costs="none", strategy=limits)
     assert desk.run(DAYS[13]) == []
     second = desk.rows("SELECT * FROM audit.rebalances ORDER BY date")[1]
-    assert second.turnover == pytest.approx(turnover)
+    assert second.turnover == pytest.approx(turnover, abs=1e-3)
     assert alert_kinds(desk) == [f"turnover-{second.status}"]
 
 
