@@ -20,12 +20,17 @@ from adapters.reading.splitting import split_rows
 
 _SEPARATORS = "\t;|,"
 _UNCLOSED = "a quotation mark is opened and not closed, or has text after it; correct it"
-csv.field_size_limit(2**26)
+_TOO_LONG = "has a row too long to be a table's; check it"
+_LONGEST_LINE = 2**24
+csv.field_size_limit(_LONGEST_LINE)
 
 
 class DelimitedGrid:
     def __init__(self, content: bytes, separator: str | None, findings: Findings) -> None:
         self._content, self._findings = content, findings
+        first_line = re.compile(rb"[^\r\n]*").match(content, 0, _LONGEST_LINE)
+        if first_line and first_line.end() == _LONGEST_LINE:
+            raise findings.refusal(_TOO_LONG)
         declared = re.match(rb'"?sep=([ -~\t])', content[:6], re.I)
         self._separator = separator or (declared[1].decode() if declared else self._detect())
         if f'{self._separator} "'.encode() in content[: 2**20]:
@@ -45,7 +50,7 @@ class DelimitedGrid:
             return self._body(start, columns, None)
         except pa.ArrowInvalid:
             self._check_quotes(rows=0)
-            raise self._findings.refusal("has a row too long to be a table's; check it") from None
+            raise self._findings.refusal(_TOO_LONG) from None
 
     def _body(self, start: int, columns: Sequence[int], foreseen: Foreseen | None) -> Body:
         named = 1 + max(*columns, *(i for i, name in enumerate(self.head[start - 1]) if name), 0)

@@ -16,7 +16,7 @@ from adapters.reading.delimited import DelimitedGrid
 from adapters.reading.encoding import as_utf8
 from adapters.reading.findings import Findings, listed
 from adapters.reading.grid import Grid
-from adapters.reading.limits import enforce
+from adapters.reading.limits import enforce, enforce_unpacked
 from adapters.reading.options import ReadOptions
 from domain.errors import InputError
 
@@ -104,15 +104,12 @@ def _grids(content: bytes, options: ReadOptions, findings: Findings) -> list[Gri
 
 
 def _gunzip(content: bytes, name: str) -> bytes:
-    # Text packs about 4 to 1. Measure anything far denser before giving it memory.
-    unpacked, size = io.BytesIO(), 0
-    with gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
+    packed, unpacked = io.BytesIO(content), io.BytesIO()
+    with gzip.GzipFile(fileobj=packed) as stream:
         while chunk := stream.read(_CHUNK):
-            size += len(chunk)
-            enforce(name, "bytes", size)
-            if size <= 20 * len(content) + _CHUNK:
-                unpacked.write(chunk)
-    return unpacked.getvalue() if unpacked.tell() == size else gzip.decompress(content)
+            unpacked.write(chunk)
+            enforce_unpacked(name, unpacked.tell(), packed.tell())
+    return unpacked.getvalue()
 
 
 def _only_member(archive: zipfile.ZipFile, findings: Findings) -> bytes:
@@ -123,5 +120,5 @@ def _only_member(archive: zipfile.ZipFile, findings: Findings) -> bytes:
     ]
     if len(members) != 1:
         raise findings.refusal(f"is an archive of {len(members)} files; unpack it into a folder")
-    enforce(findings.name, "bytes", members[0].file_size)
+    enforce_unpacked(findings.name, members[0].file_size, members[0].compress_size)
     return archive.read(members[0])

@@ -4,6 +4,7 @@ from domain.errors import InputError
 
 MOST = {
     "bytes": 8 * 2**30,
+    "times its packed size": 200,
     "bytes in a workbook": 2**30,
     "cells in a sheet": 50_000_000,
     "rows": 250_000_000,
@@ -14,6 +15,15 @@ MOST = {
     "records": 1_000_000,
     "rows of uneven length": 1_000_000,
 }
+
+ALWAYS_UNPACKED = 2**27
+
+
+def enforce_unpacked(name: str, size: int, packed: int) -> None:
+    """Tables pack about 4 to 1, so something far denser is refused before it fills memory."""
+    enforce(name, "bytes", size)
+    if size > ALWAYS_UNPACKED:
+        enforce(name, "times its packed size", size // max(packed, 1))
 
 
 def enforce(name: str, what: str, amount: int) -> None:

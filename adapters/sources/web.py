@@ -10,7 +10,7 @@ from email.utils import parsedate_to_datetime
 
 import httpx
 
-from adapters.reading.limits import enforce
+from adapters.reading.limits import enforce, enforce_unpacked
 from adapters.secrets import redact
 from adapters.sources.delivery import Documents
 from adapters.sources.remote import BusyError, RemoteSource
@@ -107,7 +107,7 @@ class WebSource(RemoteSource):
         content = io.BytesIO()
         for chunk in response.iter_bytes():
             content.write(chunk)
-            enforce(self.name, "bytes", content.tell())
+            enforce_unpacked(self.name, content.tell(), response.num_bytes_downloaded)
             if time.monotonic() > deadline:
                 raise httpx.ReadTimeout("the download is too slow")
         return content.getvalue()

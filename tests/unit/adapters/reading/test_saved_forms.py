@@ -42,7 +42,7 @@ def workbook(**sheets):
 def zipped(text):
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
-        archive.writestr("prices.csv", text)
+        archive.writestr("prices.csv", text, zipfile.ZIP_DEFLATED)
     return content.getvalue()
 
 
@@ -211,6 +211,12 @@ def test_a_damaged_file_is_refused_with_the_cause(content, cause):
 def test_a_file_past_a_limit_is_refused(monkeypatch, what, most, content):
     monkeypatch.setitem(limits.MOST, what, most)
     assert f"over the limit of {most} {what}" in refusal(content)
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, zipped])
+def test_a_small_file_that_unpacks_to_a_huge_one_is_refused(monkeypatch, pack):
+    monkeypatch.setattr(limits, "ALWAYS_UNPACKED", 1000)
+    assert "200 times its packed size" in refusal(pack(b"0" * 10**6))
 
 
 @pytest.mark.parametrize("kind", ["prices", "esg", "actions", "groups"])
