@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, date
+from functools import partial
 
 import structlog
 from apscheduler.schedulers.background import BackgroundScheduler
@@ -18,6 +19,7 @@ from tenacity import (
 )
 
 from daemon.cycle import Cycle
+from daemon.pulse import Pulse
 from domain.errors import SwarmfolioError, UnavailableError
 
 log = structlog.get_logger()
@@ -51,30 +53,48 @@ def run_once(cycle: Cycle, until: date | None) -> list[SwarmfolioError]:
     return problems + retrying(_flush, cycle)
 
 
-def serve(cycle: Cycle, poll_seconds: float, until: date | None) -> list[SwarmfolioError]:
+def serve(
+    cycle: Cycle,
+    poll_seconds: float,
+    until: date | None,
+    pulse: Pulse,
+    heartbeat: Callable[[], None] | None,
+) -> list[SwarmfolioError]:
     """Runs until it is stopped, or until every portfolio is past `until`."""
     finished = threading.Event()
+    cycle.on_commit = lambda _: pulse.progressed("tick")
 
     def tick() -> None:
         if cycle.run(until)[0]:
             finished.set()
 
-    def deliver(*, files: bool) -> Callable[[], object]:
-        return lambda: cycle.dispatcher.deliver(files=files, stopping=cycle.stop.is_set)
+    def deliver(task: str) -> None:
+        def between_messages() -> bool:
+            pulse.beat(task)
+            return cycle.stop.is_set()
+
+        cycle.dispatcher.deliver(files=task == "files", stopping=between_messages)
+
+    def report_life() -> None:
+        if heartbeat and pulse.is_working:
+            heartbeat()
 
     # Three jobs, so that neither a long solve nor a slow receiver holds up an order file.
     jobs = {
         "tick": (tick, poll_seconds),
-        "files": (deliver(files=True), _DELIVERY_SECONDS),
-        "messages": (deliver(files=False), _DELIVERY_SECONDS),
+        "files": (partial(deliver, "files"), _DELIVERY_SECONDS),
+        "messages": (partial(deliver, "messages"), _DELIVERY_SECONDS),
     }
     defaults = {"coalesce": True, "max_instances": 1, "misfire_grace_time": None}
     scheduler = BackgroundScheduler(timezone=UTC, job_defaults=defaults)
     for name, (job, seconds) in jobs.items():
-        arguments = (cycle, name, job)
+        pulse.expect(name, seconds)
+        arguments = (cycle, pulse, name, job)
         scheduler.add_job(
             _guarded, "interval", arguments, seconds=seconds, next_run_time=cycle.clock()
         )
+    if heartbeat:
+        scheduler.add_job(report_life, "interval", seconds=_DELIVERY_SECONDS)
     scheduler.start()
     log.info("started", portfolios=len(cycle.mandates))
     # The signal handler sets `stop` on this thread, so this thread must not hold its lock.
@@ -86,9 +106,12 @@ def serve(cycle: Cycle, poll_seconds: float, until: date | None) -> list[Swarmfo
     return problems
 
 
-def _guarded(cycle: Cycle, name: str, job: Callable[[], object]) -> None:
+def _guarded(cycle: Cycle, pulse: Pulse, name: str, job: Callable[[], object]) -> None:
+    pulse.beat(name)
+    succeeded = False
     try:
         job()
+        succeeded = True
     except UnavailableError as error:
         if name == "tick":
             _revive(cycle, error)
@@ -96,6 +119,7 @@ def _guarded(cycle: Cycle, name: str, job: Callable[[], object]) -> None:
         log.error("job_failed", job=name, reason=str(error))
     except Exception:
         log.exception("job_crashed", job=name)
+    pulse.finished(name, succeeded=succeeded)
 
 
 def _revive(cycle: Cycle, error: object) -> None:

@@ -11,6 +11,7 @@ from domain.metrics.track import Track
 Figure = dict[str, Any]
 OWN, OTHER, LOSS, LIMIT, GREEN = "#1f5fa8", "#8a94a3", "#b93a32", "#b7791f", "#1d7a56"
 _PALETTE = (OWN, "#d9822b", GREEN, "#8553a8", LOSS, "#1d98a8", "#77673f", "#c2569a")
+_BY_MONTH = {"xperiod": "M1", "xhoverformat": "%b %Y"}
 _DASHES = ("solid", "dash", "dot")
 
 
@@ -57,6 +58,7 @@ def turnover(track: Track) -> Figure | None:
     days = [str(own.date) for own in later]
     limits = _line("Limit", days, [own.turnover_limit for own in later], LIMIT, ".1%")
     limits["line"] |= {"shape": "hvh", "dash": "dot"}
+    limits |= _BY_MONTH
     bars = _bars("Turnover", days, [round(own.turnover, 5) for own in later], ".1%")
     return _figure([bars, limits], {"tickformat": ".1~%", "rangemode": "tozero"})
 
@@ -119,7 +121,8 @@ def frontier(points: Sequence[Mapping[str, Any]]) -> Figure | None:
         return {"name": name, "mode": "markers", "marker": marker, **places, **hover}
 
     def axis(key: str) -> Figure:
-        return {"title": {"text": key.replace("_", " ").capitalize()}, "exponentformat": "none"}
+        title = {"text": key.replace("_", " ").capitalize(), "standoff": 16, "font": {"size": 12}}
+        return {"title": title, "exponentformat": "none"}
 
     traces = [dots("Alternatives", False, color=OTHER), dots("Chosen", True, color=OWN, size=13)]
     layout = {"xaxis": axis(x) | {"type": "linear"}, "yaxis": axis(y), "hovermode": "closest"}
@@ -149,8 +152,7 @@ def _bars(name: str, days: Iterable[str], values: Iterable[float], spec: str) ->
         "name": name,
         "x": list(days),
         "y": list(values),
-        "xperiod": "M1",
-        "xhoverformat": "%b %Y",
+        **_BY_MONTH,
         "marker": {"color": OWN, "opacity": 0.8},
         "hovertemplate": f"%{{y:{spec}}}",
     }

@@ -56,7 +56,7 @@ def counted(count: int, noun: str) -> str:
 
 def prose(text: str | None) -> Markup:
     """A message, with the commands that it quotes set as code."""
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(text or "")))
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text or ""))))
 
 
 FILTERS = (number, percent, signed, tone, exact, gap, moment, age, counted, prose)

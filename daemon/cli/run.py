@@ -1,7 +1,7 @@
 """`swarmfolio run`."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from datetime import date, datetime
 from typing import TYPE_CHECKING, Annotated
 
@@ -23,7 +23,7 @@ def run(
     once: Annotated[bool, typer.Option("--once", help="Do all that is due, then exit.")] = False,
     until: Annotated[datetime | None, date_option("--until", "Stop after this date.")] = None,
 ) -> None:
-    """Run the daemon: ingest, rebalance, value, deliver."""
+    """Run the daemon: ingest, rebalance, value, deliver, and serve the dashboard."""
     from daemon.logs import configure_logging
     from daemon.settings.load import load_settings
 
@@ -35,23 +35,30 @@ def run(
 def run_daemon(settings: "Settings", *, once: bool, until: date | None) -> None:
     import threading
 
+    from daemon.pulse import Pulse
     from daemon.service import run_once, serve, stop_on_signals
-    from daemon.wiring import check_portfolios, open_cycle, open_database
+    from daemon.wiring import check_portfolios, heartbeat, open_cycle, open_database, open_web
 
-    stop = threading.Event()
-    with stop_on_signals(stop):
+    stop, pulse, call_monitor = (
+        threading.Event(),
+        Pulse(settings.stuck_seconds),
+        heartbeat(settings),
+    )
+    with stop_on_signals(stop), ExitStack() as stack:
         check_portfolios(settings)
-        with (
-            open_database(settings, create=True) as database,
-            open_cycle(settings, database) as cycle,
-        ):
-            cycle.stop = stop
-            cycle.register()
-            if once:
-                with _progress_bar(cycle, until):
-                    problems = run_once(cycle, until)
-            else:
-                problems = serve(cycle, settings.poll_seconds, until)
+        database = stack.enter_context(open_database(settings, create=True))
+        cycle = stack.enter_context(open_cycle(settings, database))
+        cycle.stop = stop
+        if settings.web.enabled and not once:
+            stack.enter_context(open_web(settings, database, cycle, pulse))
+        cycle.register()
+        if once:
+            with _progress_bar(cycle, until):
+                problems = run_once(cycle, until)
+            if call_monitor and not problems and not stop.is_set():
+                call_monitor()
+        else:
+            problems = serve(cycle, settings.poll_seconds, until, pulse, call_monitor)
     if problems:
         raise _combined(problems)
 

@@ -62,7 +62,8 @@ def _of_progress(site: Site, row: Row) -> Iterator[Concern]:
         yield Concern("warning", "Overdue", text)
     if row["paused"]:
         yield Concern("warning", "Paused", row["paused"])
-    if (status := row["rebalance_status"]) in MISSED:
+    status = row["rebalance_status"]
+    if status in MISSED and not (row["paused"] and status == "skipped"):
         text = f"nothing was traded on {row['rebalance_date']}: {row['rebalance_note']}"
         yield Concern(
             "critical" if status == "infeasible" else "warning", status.capitalize(), text

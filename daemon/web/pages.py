@@ -44,8 +44,8 @@ def overview(
     concerns += [(r["portfolio"], c) for r in rows for c in r["concerns"] if c.level != "note"]
     own = [row for row in rows if row["portfolio"] in site.portfolios]
     wealth: dict[str, float] = defaultdict(float)
-    for row in own:
-        wealth[row["currency"]] += row["wealth"] or 0
+    for row in (row for row in own if row["date"]):
+        wealth[row["currency"]] += row["wealth"]
     return render(
         request,
         "overview.html",

@@ -55,8 +55,9 @@ class Site:
         raise HTTPException(404, f"there is no portfolio '{portfolio}'")
 
     def due_at(self, standing: Row) -> datetime | None:
-        day = standing["next_date"]
-        return self.calendar(standing["calendar"]).close_time(day) if day else None
+        """None while it catches up: the next date is noted only once it has to wait."""
+        day, done = standing["next_date"], standing["rebalance_date"] or date.min
+        return self.calendar(standing["calendar"]).close_time(day) if day and day > done else None
 
     def freshness(self) -> list[Freshness]:
         return [self._freshness(state) for state in feed_states(self.database, self.feeds)]

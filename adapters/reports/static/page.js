@@ -4,14 +4,14 @@
 const CONFIG = { displayModeBar: false, responsive: true, showTips: false };
 const GRID = "#eceff3";
 
-function layoutOf({ data, layout }) {
+function layoutOf({ data, layout }, width) {
   const family = getComputedStyle(document.body).fontFamily;
   // On a touch screen, dragging must scroll the page.
   const canZoom = matchMedia("(pointer: fine)").matches;
   const legend = data.length > 4 ? { y: -0.12, yanchor: "top" } : { y: 1.02, yanchor: "bottom" };
   return {
     font: { family, size: 11.5, color: "#5b6676" },
-    margin: { l: 8, r: 8, t: 8, b: 8 },
+    margin: { l: 8, r: 20, t: 8, b: 8 },
     paper_bgcolor: "rgba(0,0,0,0)",
     plot_bgcolor: "rgba(0,0,0,0)",
     hovermode: "x unified",
@@ -23,7 +23,8 @@ function layoutOf({ data, layout }) {
     ...layout,
     xaxis: {
       type: "date", hoverformat: "%Y-%m-%d", automargin: true, showgrid: false, zeroline: false,
-      linecolor: "#d5dae1", ticks: "outside", tickcolor: "#d5dae1", tickangle: 0, nticks: 8,
+      linecolor: "#d5dae1", ticks: "outside", tickcolor: "#d5dae1", tickangle: 0,
+      nticks: Math.round(width / 85),
       spikethickness: 1, spikecolor: "#8a94a3", ...dayTicks(data), ...layout.xaxis,
     },
     yaxis: {
@@ -44,7 +45,7 @@ function dayTicks([{ x, type }]) {
 async function drawCharts() {
   for (const holder of document.querySelectorAll(".chart")) {
     const figure = JSON.parse(holder.nextElementSibling.textContent);
-    await Plotly.newPlot(holder, figure.data, layoutOf(figure), CONFIG);
+    await Plotly.newPlot(holder, figure.data, layoutOf(figure, holder.clientWidth), CONFIG);
     await new Promise((resume) => setTimeout(resume)); // A long report stays usable meanwhile.
   }
   document.documentElement.dataset.drawn = "true";
