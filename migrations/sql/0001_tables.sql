@@ -239,7 +239,7 @@ CREATE TABLE books.entries (
     hash TEXT NOT NULL,
     recorded_at TIMESTAMPTZ DEFAULT now() NOT NULL,
     CONSTRAINT entries_pkey PRIMARY KEY (portfolio, seq),
-    CONSTRAINT entries_portfolio_key_key UNIQUE (portfolio, key),
+    CONSTRAINT entries_key_portfolio_key UNIQUE (key, portfolio),
     CONSTRAINT entries_orders_fkey FOREIGN KEY(order_id) REFERENCES books.orders (order_id),
     CONSTRAINT entries_finite CHECK (abs(quantity) < 1e30 AND abs(price) < 1e30 AND abs(fee) < 1e30),
     CONSTRAINT entries_trade CHECK (kind <> 'trade' OR (quantity <> 0 AND price > 0)),
@@ -248,7 +248,7 @@ CREATE TABLE books.entries (
 
 CREATE INDEX entries_order_id_idx ON books.entries (order_id);
 
-CREATE INDEX entries_portfolio_date_idx ON books.entries (portfolio, date);
+CREATE INDEX entries_portfolio_date_idx ON books.entries (portfolio, date) WHERE kind = 'trade';
 
 CREATE TABLE books.postings (
     portfolio TEXT NOT NULL,

@@ -4,7 +4,13 @@ import datetime as dt
 from decimal import Decimal
 from typing import Any
 
-from sqlalchemy import CheckConstraint, ForeignKeyConstraint, Index, UniqueConstraint
+from sqlalchemy import (
+    CheckConstraint,
+    ForeignKeyConstraint,
+    Index,
+    UniqueConstraint,
+    literal_column,
+)
 from sqlmodel import Field
 
 from adapters.postgres.tables.base import Row, finite, json, moment, number, portfolio_key, text
@@ -41,9 +47,11 @@ class MandateRow(Row, table=True):
 class EntryRow(Row, table=True):
     __tablename__ = "entries"
     __table_args__ = (
-        UniqueConstraint("portfolio", "key"),
+        # No other full index may start with the portfolio: planning on an empty table, Postgres
+        # would take it for each posting's foreign key, and scan the whole ledger every time.
+        UniqueConstraint("key", "portfolio"),
         ForeignKeyConstraint(["order_id"], ["books.orders.order_id"]),
-        Index(None, "portfolio", "date"),
+        Index(None, "portfolio", "date", postgresql_where=literal_column("kind = 'trade'")),
         Index(None, "order_id"),
         finite("quantity", "price", "fee"),
         CheckConstraint("kind <> 'trade' OR (quantity <> 0 AND price > 0)", name="trade"),
