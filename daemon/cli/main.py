@@ -45,6 +45,7 @@ COMMANDS: dict[str, dict[str, str]] = {
     "Database": {
         "backup": "database:backup",
         "restore": "database:restore",
+        "doctor": "doctor:doctor",
         "migrate": "database:migrate",
     },
     "Research": {

@@ -1,0 +1,13 @@
+-- Prices that the vendor changed after delivering them. What was booked on the old ones stands.
+WITH changed_dates AS (
+    SELECT date FROM audit.market_data WHERE series = 'prices' AND NOT is_latest
+), versions AS (
+    SELECT date, symbol, version, value AS price,
+        lag(value) OVER (PARTITION BY date, symbol ORDER BY version) AS was
+    FROM audit.market_data
+    WHERE series = 'prices' AND date IN (SELECT date FROM changed_dates)
+)
+SELECT date, symbol, was, price, version, b.source, b.recorded_at
+FROM versions JOIN audit.batches b USING (version)
+WHERE price <> was
+ORDER BY version, date, symbol;
