@@ -1,0 +1,104 @@
+"""Kills the real command at random moments, and compares the books with an undisturbed run's."""
+
+import random
+import signal
+import sys
+import tempfile
+import time
+from collections import Counter
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+from adapters.postgres.embedded.server import embedded_postgres
+from tests.benchmarks.table import print_table, verdict
+from tests.faults.nursery import Nursery
+from tests.faults.proxy import COMMITTED, Proxy
+from tests.faults.servers import scratch_database
+from tests.faults.story import ACTS, Story, differences, undisturbed
+from tests.receiver import Receiver
+
+KILLS = 1000
+PLACES = {
+    "start": "Kills before the process's first write",
+    "inside": "Kills inside a writing transaction",
+    "between": "Kills after a commit: while solving, sending or writing a file",
+}
+
+
+def play(story, act, delays, counts):
+    """Starts the command over and over, until it gets to its end. Returns how long that took."""
+    steps = []
+    with closing(Proxy(story.url)) as proxy:
+        proxy.on_step = steps.append
+        while True:
+            steps.clear()
+            began, child = time.monotonic(), story.start(*act, url=proxy.url)
+            deadline = began + next(delays)
+            while child.poll() is None and time.monotonic() < deadline:
+                time.sleep(0.002)
+            child.kill()
+            code = child.wait()
+            proxy.drain()
+            if code != -signal.SIGKILL:
+                counts["failed"] += code != 0
+                return time.monotonic() - began
+            counts["kills"] += 1
+            counts["start" if not steps else "between" if steps[-1] == COMMITTED else "inside"] += 1
+
+
+def random_delays(generator, longest, counts, kills):
+    """Their range widens a little each time, so that a machine that slowed down still gets on."""
+    while counts["kills"] < kills:
+        yield generator.uniform(0, longest)
+        longest *= 1.05
+    yield float("inf")
+
+
+def main(kills=KILLS):
+    generator, counts = random.Random(1), Counter()
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        server = stack.enter_context(embedded_postgres(folder / "server"))
+        nursery, receiver = stack.enter_context(closing(Nursery())), Receiver()
+        stack.callback(receiver.down)
+        reference = undisturbed(folder / "undisturbed", server, nursery, receiver).outcome()
+        seconds = {}
+        while counts["kills"] < kills:
+            receiver.requests.clear()
+            with scratch_database(server) as url:
+                story = Story(folder / str(counts["stories"]), url, nursery, receiver)
+                for act in ACTS:
+                    if act in seconds:
+                        delays = random_delays(generator, seconds[act] / 3, counts, kills)
+                        play(story, act, delays, counts)
+                    else:  # The first story only measures how long each command takes.
+                        seconds[act] = play(story, act, iter([float("inf")]), counts)
+                found = differences(story.outcome(), reference)
+                counts["unverified"] += story.start("verify").wait() != 0
+            counts["stories"] += 1
+            counts["repeats"] += len(story.messages()) - len(set(story.messages()))
+            counts["different"] += bool(found)
+            print(f"{counts['kills']} kills", found or "", file=sys.stderr)
+    report(counts)
+    return int(any(counts[name] for name in ("different", "unverified", "failed")))
+
+
+def report(counts):
+    facts = {
+        "kills": "Kills",
+        **PLACES,
+        "stories": "Stories played to their end",
+        "repeats": "Messages repeated, with the same id and body",
+    }
+    faults = {
+        "different": "Stories whose books, order files or messages differ",
+        "unverified": "Stories that fail verify",
+        "failed": "Commands that failed after a kill",
+    }
+    rows = [(label, None, counts[name], None) for name, label in facts.items()]
+    rows += [(label, 0, counts[name], verdict(not counts[name])) for name, label in faults.items()]
+    print_table("Soak", ["Count of", "Target", "Measured", "Verdict"], rows)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))

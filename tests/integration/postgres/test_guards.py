@@ -1,0 +1,100 @@
+import psycopg
+import pytest
+from psycopg import errors
+
+from tests.faults.story import tables
+
+_ENTRY = """
+    INSERT INTO books.entries (portfolio, seq, key, date, kind, quantity, fee, memo, hash)
+    VALUES ('live', 99, 'new', '2019-03-01', 'flow', {quantity}, 0, '', '');
+    INSERT INTO books.postings VALUES {postings}
+"""
+
+
+def entry(*postings, quantity="0"):
+    rows = (f"('live', 99, {n}, {posting})" for n, posting in enumerate(postings, start=1))
+    return _ENTRY.format(quantity=quantity, postings=", ".join(rows))
+
+
+@pytest.fixture
+def attempt(told):
+    """As the superuser, and rolled back even if it is let through."""
+    with psycopg.connect(told.url) as connection:
+
+        def run(script):
+            with connection.transaction(force_rollback=True):
+                connection.execute(script)
+
+        yield run
+
+
+def test_no_table_lets_rows_be_changed_or_removed(told, attempt):
+    first_columns = told.rows(
+        "SELECT table_name, column_name FROM information_schema.columns"
+        " WHERE table_schema = 'books' AND table_name <> 'alembic_version'"
+        " AND ordinal_position = CASE table_name WHEN 'outbox' THEN 2 ELSE 1 END"
+    )
+    assert len(first_columns) > 15
+    for table, column in first_columns:
+        for script in (
+            f"UPDATE books.{table} SET {column} = {column}",
+            f"DELETE FROM books.{table}",
+            f"TRUNCATE books.{table} CASCADE",
+        ):
+            with pytest.raises(errors.RestrictViolation, match="append-only"):
+                attempt(script)
+
+
+@pytest.mark.parametrize("column", ["symbol", "side", "quantity", "price", "date"])
+def test_an_order_keeps_its_ticket(attempt, column):
+    with pytest.raises(errors.RestrictViolation):
+        attempt(f"UPDATE books.orders SET {column} = {column}")
+
+
+def test_a_balanced_entry_is_taken(attempt):
+    attempt(entry("'cash', NULL, 5", "'capital', NULL, -5"))
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        entry("'cash', NULL, 5"),
+        entry("'cash', NULL, 5", "'capital', NULL, -4.99999999"),
+        entry("'holdings', 'S00', 5", "'market', 'S01', -5"),
+        entry("'holdings', 'S00', 5", "'cash', NULL, -5"),
+        entry("'cash', NULL, 'NaN'", "'capital', NULL, 'NaN'"),
+        entry("'cash', NULL, 'Infinity'", "'capital', NULL, '-Infinity'"),
+        entry("'cash', NULL, 5", "'capital', NULL, -5", quantity="'NaN'"),
+        "INSERT INTO books.positions"
+        " VALUES ('live', '2019-01-31', 'NEW', 1, 'NaN', '2019-01-31', NULL, NULL)",
+        "UPDATE books.orders SET filled = 'NaN'",
+    ],
+    ids=range(9),
+)
+def test_unbalanced_entries_and_nan_are_refused(attempt, script):
+    with pytest.raises(errors.CheckViolation):
+        attempt(script)
+
+
+def test_nothing_can_be_added_to_an_old_entry(attempt):
+    with pytest.raises(errors.RestrictViolation, match="no more postings"):
+        attempt(
+            "INSERT INTO books.postings"
+            " VALUES ('live', 1, 8, 'cash', NULL, 5), ('live', 1, 9, 'capital', NULL, -5)"
+        )
+
+
+def test_sql_cannot_write(retold):
+    before = tables(retold.url)
+    for query in (
+        "UPDATE books.portfolios SET failed = true",
+        "WITH done AS (UPDATE books.portfolios SET failed = true RETURNING 1) SELECT * FROM done",
+        "COMMIT; UPDATE books.portfolios SET failed = true",
+        "DO $$ BEGIN COMMIT; UPDATE books.portfolios SET failed = true; END $$",
+        "SELECT set_config('transaction_read_only', 'off', true)",
+        "EXPLAIN ANALYZE UPDATE books.portfolios SET failed = true",
+        "SELECT nextval('books.outbox_id_seq')",
+        "DROP SCHEMA books CASCADE",
+    ):
+        retold.do("sql", query, expect=2)
+    assert tables(retold.url) == before

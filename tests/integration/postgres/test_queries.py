@@ -1,0 +1,113 @@
+"""The example queries, run by the auditor on the story and a third month."""
+
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+from tests.faults.servers import scratch_database
+from tests.faults.story import NEXT, Story, prices
+from tests.receiver import Receiver
+from tests.scenes import DAYS, START, scaled, wealth
+
+QUERIES = Path(__file__).parents[3] / "ops" / "queries"
+LAST = DAYS[14]
+
+
+@pytest.fixture(scope="module")
+def audit(told, with_roles, tmp_path_factory):
+    """The broker's portfolio is paused, an old price corrected, and the receiver down."""
+    receiver, recovered = Receiver(), prices()
+    receiver.down()
+    for symbol in prices():
+        recovered = scaled(recovered, symbol, 1.22, [LAST])
+    with scratch_database(told.url, copy=True) as url:
+        story = Story(tmp_path_factory.mktemp("audit"), url, told.nursery, receiver)
+        story.write_prices(scaled(recovered, "S01", 1.01, [DAYS[2]]), through=LAST)
+        story.do("pause", "live", "--by", "risk", "--reason", "under review")
+        assert story.run(until=LAST) == []
+        story.url = with_roles(url)["auditor"]
+        yield story
+
+
+def answer(audit, name, portfolio=None):
+    rows = audit.rows((QUERIES / f"{name}.sql").read_text())
+    return [row for row in rows if portfolio is None or row.portfolio == portfolio]
+
+
+def test_there_are_ten_each_with_a_comment_and_a_test():
+    paths = list(QUERIES.glob("*.sql"))
+    assert len(paths) == 10
+    assert all(p.read_text().startswith("-- ") and f"test_{p.stem}" in globals() for p in paths)
+
+
+def test_monthly_returns(audit):
+    worth, rows = wealth(audit, "live"), answer(audit, "monthly_returns", "live")
+    assert [row.date for row in rows] == [START, NEXT, LAST]
+    expected = [0, worth[NEXT] / worth[START] - 1, worth[LAST] / worth[NEXT] - 1]
+    assert [row.return_rate for row in rows] == [round(Decimal(r), 6) for r in expected]
+
+
+def test_drawdowns(audit):
+    (spell,) = answer(audit, "drawdowns", "live")
+    assert (spell.began, spell.trough, spell.recovered) == (NEXT, NEXT, LAST)
+    assert spell.depth == round(wealth(audit, "live")[NEXT] / 1_000_000 - 1, 6)
+
+
+def test_holdings(audit):
+    rows = answer(audit, "holdings", "live")
+    assert {(row.date, row.symbol, row.quantity) for row in rows} == {
+        (LAST, symbol, 6000) for symbol in prices()
+    }
+    assert [row.value for row in rows] == sorted(round(6000 * r.price, 2) for r in rows)[::-1]
+
+
+def test_trading_costs(audit):
+    (row,) = answer(audit, "trading_costs", "live")
+    assert (row.year, row.fills, row.fees, row.slippage) == (2019, 3, 37.5, 3 * 6000 * 5 / 100)
+    assert float(row.basis_points) == approx(937.5e4 / float(row.traded), abs=0.005)
+
+
+def test_unfilled_orders(audit):
+    rows = answer(audit, "unfilled_orders")
+    assert [(row.portfolio, row.date, row.filled) for row in rows] == [
+        *[("live", START, 6000)] * 3,
+        *[("live", NEXT, 0)] * 3,
+    ]
+
+
+def test_trial_balance(audit):
+    balances = {row.account: row.balance for row in answer(audit, "trial_balance", "paper")}
+    cash = audit.column("SELECT cash FROM audit.portfolios WHERE portfolio = 'paper'")
+    assert (balances["capital"], [balances["cash"]], balances[None]) == (-1_050_000, cash, 0)
+
+
+def test_manual_actions(audit):
+    assert [(row.actor, row.kind, row.detail) for row in answer(audit, "manual_actions")] == [
+        ("risk", "pause", "under review"),
+        ("treasury", "flow", "cash 50000"),
+    ]
+
+
+def test_turnover(audit):
+    first, _, last = answer(audit, "turnover", "live")
+    assert (first.orders, float(first.turnover), first.limit_set) == (
+        3,
+        approx(1, abs=0.01),
+        Decimal("0.2"),
+    )
+    assert (last.status, last.orders, "under review" in last.note) == ("skipped", 0, True)
+
+
+def test_restated_prices(audit):
+    (row,) = answer(audit, "restated_prices")
+    was = prices()["S01"][DAYS[2]]
+    assert (row.date, row.symbol, row.was, row.price) == (DAYS[2], "S01", was, approx(was * 1.01))
+
+
+def test_troubled_deliveries(audit):
+    assert [(r.subject, r.outcome) for r in answer(audit, "troubled_deliveries")] == [
+        (f"expired:{NEXT}", "pending"),
+        (f"skipped:{LAST}", "pending"),
+    ]
