@@ -6,7 +6,7 @@ PLACE := $(firstword $(shell pwd -P | cksum))
 RUNTIME := .venv/runtime-$(PLACE).stamp
 DEV := .venv/dev-$(PLACE).stamp
 
-.PHONY: install demo test benchmark pins
+.PHONY: install demo test test-deployment benchmark pins
 
 ## Builds .venv from the pinned requirements. The command is .venv/bin/swarmfolio.
 install: $(RUNTIME)
@@ -22,6 +22,10 @@ test: $(DEV)
 	$(BIN)/python -m mypy
 	$(BIN)/python $(BIN)/lint-imports
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal -ra
+
+## Clean installs from a wheel and from git, and the container's steps. Slow; needs root.
+test-deployment: $(DEV)
+	$(BIN)/python -m pytest -m deployment -ra
 
 ## Every benchmark, or some: make benchmark ONLY="swarm ingest"
 benchmark: $(DEV)

@@ -42,19 +42,23 @@ def scratch_database(url, *, copy=False):
 
 
 class OldServer:
-    """Asks for passwords, and listens only on a socket in its own folder."""
+    """Asks for passwords, and listens on a socket in its own folder, and on any loopback `port`."""
 
-    def __init__(self):
+    def __init__(self, port=None):
         self.folder = Path(tempfile.mkdtemp(prefix="pg15-"))
         self._account = Account.for_folder(self.folder)
         (self.folder / "password").write_text(PASSWORD)
         self._account.own(self.folder)
         access = ["--username=postgres", "--auth=scram-sha-256", "--pwfile=password"]
         self._run("initdb", *access, "--encoding=UTF8", "--locale=C", "--no-sync")
+        address, port = ("127.0.0.1", port) if port else ("", 5432)
         with (self.folder / "data" / "postgresql.conf").open("a") as settings:
-            settings.write(f"listen_addresses = ''\nunix_socket_directories = '{self.folder}'\n")
+            settings.write(f"port = {port}\n")
+            settings.write(
+                f"listen_addresses = '{address}'\nunix_socket_directories = '{self.folder}'\n"
+            )
         self.control("start")
-        where = f"postgresql://postgres@/postgres?host={self.folder}&port=5432"
+        where = f"postgresql://postgres@/postgres?host={self.folder}&port={port}"
         self.url = changed(where, password=PASSWORD)
 
     def control(self, verb, mode="fast"):

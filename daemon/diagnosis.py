@@ -1,0 +1,146 @@
+"""The checks behind `doctor`. Each goes on after another has failed, and none stores anything."""
+
+import os
+import uuid
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+from adapters.postgres.health import examine
+from adapters.secrets import public_url, redact
+from adapters.sources.open import open_source, read_batch
+from daemon import wiring
+from daemon.settings.root import Settings
+from daemon.usecases.register import refuse_rewrites
+from domain.books.book import Book
+from domain.books.records import Alert
+from domain.errors import SwarmfolioError
+from domain.mandate import Mandate
+from domain.market.batch import FeedKind
+from domain.market.data import MarketData
+from domain.market.history import History
+from domain.market.sessions import month_end_of
+from domain.optimization.eligibility import build_request
+from domain.optimization.solve import pose
+
+Verdict = Literal["ok", "warning", "failed"]
+Findings = Iterator[tuple[Verdict, str]]
+
+
+@dataclass(frozen=True)
+class Finding:
+    subject: str
+    verdict: Verdict
+    text: str
+
+
+class Diagnosis:
+    def __init__(self, settings: Settings, *, send_test: bool) -> None:
+        self._settings, self._send_test = settings, send_test
+        self._data = MarketData()
+        self._books: dict[str, Book | None] = {}
+
+    def findings(self) -> Iterator[Finding]:
+        settings = self._settings
+        yield from _guarded("configuration", self._configuration)
+        yield from _guarded("database", self._database)
+        yield from _guarded("order folder", self._order_folder)
+        for kind in settings.data.feeds:
+            yield from _guarded(f"data.{kind}", partial(self._feed, kind))
+        for name in settings.portfolios:
+            yield from _guarded(f"portfolio {name}", partial(self._portfolio, name))
+            yield from _guarded(f"alerts of {name}", partial(self._notifiers, name))
+
+    def _configuration(self) -> Findings:
+        wiring.check_portfolios(self._settings)
+        yield "ok", f"portfolios: {len(self._settings.portfolios)}"
+
+    def _database(self) -> Findings:
+        settings = self._settings
+        if not settings.database_url and not (settings.state_dir / "postgres").exists():
+            yield "ok", f"embedded; the first run will make it in {settings.state_dir}"
+            return
+        with wiring.connect(settings) as database:
+            health = examine(database)
+            if health.migrated:
+                stores = wiring.stores(database)
+                self._data = stores.market.load()
+                self._books = {n: stores.context.books.load(n) for n in settings.portfolios}
+        yield "ok", f"PostgreSQL {health.version}"
+        if not health.durable:
+            yield "failed", "a crash can lose booked orders; turn on fsync and synchronous_commit"
+        if not health.migrated:
+            yield "warning", "the tables are missing or old; run `swarmfolio migrate`"
+        if health.owns_ledger and settings.database_url:
+            yield "warning", "this user could alter the ledger; see ops/roles.sql"
+        if health.undelivered:
+            yield "warning", f"{health.undelivered} messages are failing; see audit.deliveries"
+
+    def _order_folder(self) -> Findings:
+        folder = self._settings.state_dir / "orders"
+        for own in (folder / name for name in self._settings.portfolios):
+            nearest = next(path for path in (own, *own.parents) if os.path.lexists(path))
+            if not (nearest.is_dir() and os.access(nearest, os.W_OK | os.X_OK)):
+                yield "failed", f"{nearest} is no writable folder; mend that, or change state_dir"
+                return
+        yield "ok", str(folder)
+
+    def _feed(self, kind: FeedKind) -> Findings:
+        data, feed = self._settings.data, self._settings.data.feeds[kind]
+        batch = read_batch(kind, feed)
+        update = self._data.update_from(batch, data.prices.basis)
+        self._data = self._data.after(update, self._data.version + 1)
+        panel = next(iter(batch.panels.values()), None)
+        span = ""
+        if panel and len(panel.dates):
+            span = f": {len(panel.symbols)} symbols, {panel.dates[0]} to {panel.dates[-1]}"
+        yield "ok", open_source(kind, feed).name + span
+
+    def _portfolio(self, name: str) -> Findings:
+        mandate = self._settings.portfolios[name].mandate(self._settings.data.rules)
+        book = self._books.get(name)
+        if book:
+            refuse_rewrites(book, mandate)
+            if book.controls.halted:
+                yield "warning", f"trading is paused: {book.controls.halted}"
+        yield self._coverage(mandate, started=bool(book and book.rebalanced))
+
+    def _coverage(self, mandate: Mandate, *, started: bool) -> tuple[Verdict, str]:
+        """Whether the limits can be met on the first date, or once started, on the latest."""
+        calendar = wiring.calendar(mandate.calendar)
+        history = History(self._data, mandate.market, calendar)
+        last = wiring.now().date() if started else month_end_of(calendar, mandate.start)
+        dates = history.prices.through(last).dates
+        if not len(dates):
+            return "failed", f"there are no prices up to {last}; supply them, or change start"
+        request, left_out = build_request(history, dates[-1].item(), mandate.strategy, {}, {})
+        pose(request)
+        counts = f"{len(request.symbols)} assets are eligible and {len(left_out)} left out"
+        return "ok", f"on {dates[-1]}, {counts}; the limits can be met"
+
+    def _notifiers(self, name: str) -> Findings:
+        courier = wiring.couriers(self._settings)[name]
+        if not courier.alert_urls:
+            yield "warning", "no notifier, so alerts are only stored; set alerts.notify"
+        text = "this is a test from `swarmfolio doctor`; nothing is wrong"
+        alert = Alert(f"test:{uuid.uuid4()}", wiring.now().date(), "test", text)
+        for target, url in zip(
+            courier.targets("alert"), dict.fromkeys(courier.alert_urls), strict=True
+        ):
+            if not self._send_test:
+                yield "ok", f"{public_url(url)} was not tried; add --send-test"
+                continue
+            try:
+                courier.send_alert(target, alert)
+                yield "ok", f"{public_url(url)} took a test alert"
+            except SwarmfolioError as error:
+                yield "failed", str(error)
+
+
+def _guarded(subject: str, check: Callable[[], Findings]) -> Iterator[Finding]:
+    try:
+        for verdict, text in check():
+            yield Finding(subject, verdict, redact(text))
+    except SwarmfolioError as error:
+        yield Finding(subject, "failed", redact(str(error)))
