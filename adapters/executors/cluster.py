@@ -83,7 +83,9 @@ class ClusterExecutor:
         if time.monotonic() < retry_at:  # A thousand portfolios do not each wait their turn.
             raise SwarmfolioError(reason)
         try:
-            self._client = self._dask.Client(self._address, self._timeout, set_as_default=False)
+            self._client = self._dask.Client(
+                self._address, timeout=self._timeout, set_as_default=False
+            )
         except ValueError as error:
             raise InputError(f"executor.scheduler: {error}; write tcp://HOST:PORT") from None
         except OSError:

@@ -9,21 +9,16 @@ import itertools
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from contextlib import closing
 from dataclasses import dataclass, field
 from typing import Any, TypeVar, cast
 
-import structlog
-
 from adapters.executors.cores import usable_cores
-from adapters.executors.worker import Shared, Worker, WorkerLostError
-from domain.errors import SwarmfolioError
+from adapters.executors.worker import Shared, Worker
 
-log = structlog.get_logger()
 T = TypeVar("T")
-_ATTEMPTS = 3
 _GLANCE_SECONDS = 0.05
 
 
@@ -32,7 +27,12 @@ class _Task:
     function: Callable[..., Any]
     arguments: tuple[object, ...]
     future: Future[Any] = field(default_factory=Future)
-    attempts: int = 0
+
+    def settle(self, call: Callable[[Callable[..., Any], Sequence[object]], Any]) -> None:
+        try:
+            self.future.set_result(call(self.function, self.arguments))
+        except Exception as error:
+            self.future.set_exception(error)
 
 
 class LocalExecutor:
@@ -80,7 +80,7 @@ class LocalExecutor:
             self._closed = True
             self._changed.notify_all()
             for worker in self._workers:
-                worker.kill()
+                worker.stop()
             if self._busy_here:
                 here = ctypes.c_ulong(self._threads[0].ident or 0)
                 ctypes.pythonapi.PyThreadState_SetAsyncExc(here, ctypes.py_object(SystemExit))
@@ -95,7 +95,7 @@ class LocalExecutor:
                 if self._closed:
                     break
                 task = self._queue.popleft()
-                if task.attempts or task.future.set_running_or_notify_cancel():
+                if task.future.set_running_or_notify_cancel():
                     return task
         return None
 
@@ -105,21 +105,30 @@ class LocalExecutor:
                 with self._changed:
                     self._busy_here = not self._closed
                 if self._busy_here:
-                    _run_here(task)
+                    task.settle(_call_here)
                 with self._changed:
                     self._busy_here = False
         except SystemExit:  # From `close`.
             return
 
     def _keep_a_worker(self) -> None:
+        """Starts one when there is a backlog, and ends it when there has long been no work."""
         while self._await_backlog():
-            try:
-                with closing(self._start_worker()) as worker:
-                    self._serve(worker)
-            except (WorkerLostError, OSError) as error:
-                if not self._closed:
-                    log.warning("worker_unavailable", reason=str(error))
-                return  # The other lanes, or the thread here, do its share.
+            with closing(Worker()) as worker:
+                with self._changed:
+                    self._workers.add(worker)
+                started = not self._closed and worker.warm_up()
+                with self._changed:
+                    self._starting -= 1
+                    self._ready += started
+                while started and (task := self._take(lambda: True, self._idle)):
+                    task.settle(worker.call)
+                with self._changed:
+                    self._ready -= started
+                    self._workers.discard(worker)
+                    self._changed.notify_all()
+            if not started:  # The other workers, or the thread here, do its share.
+                return
 
     def _await_backlog(self) -> bool:
         """False once closed. Workers that are already starting will each take one task."""
@@ -138,60 +147,6 @@ class LocalExecutor:
                     waited += _GLANCE_SECONDS if self._queue else 0.0
         return False
 
-    def _start_worker(self) -> Worker:
-        worker = None
-        try:
-            worker = Worker()
-            with self._changed:
-                self._workers.add(worker)
-                if self._closed:
-                    worker.kill()
-            worker.call(_warm_up, ())
-        except WorkerLostError:
-            cast(Worker, worker).close()
-            raise
-        finally:
-            with self._changed:
-                self._starting -= 1
-        return worker
 
-    def _serve(self, worker: Worker) -> None:
-        with self._changed:
-            self._ready += 1
-        while task := self._take(lambda: True, self._idle):
-            try:
-                task.future.set_result(worker.call(task.function, task.arguments))
-            except WorkerLostError as error:
-                self._retry(task, error)
-                break
-            except Exception as error:
-                task.future.set_exception(error)
-        with self._changed:
-            self._ready -= 1
-            self._workers.discard(worker)
-            self._changed.notify_all()
-
-    def _retry(self, task: _Task, error: WorkerLostError) -> None:
-        if self._closed:
-            return
-        log.warning("worker_lost", reason=str(error))
-        task.attempts += 1
-        if task.attempts < _ATTEMPTS:
-            with self._changed:
-                self._queue.appendleft(task)
-        else:
-            cure = "if memory is short, lower executor.workers"
-            text = f"{_ATTEMPTS} workers died on the same task ({error}); {cure}"
-            task.future.set_exception(SwarmfolioError(text))
-
-
-def _run_here(task: _Task) -> None:
-    arguments = (own.value if isinstance(own, Shared) else own for own in task.arguments)
-    try:
-        task.future.set_result(task.function(*arguments))
-    except Exception as error:
-        task.future.set_exception(error)
-
-
-def _warm_up() -> None:
-    import adapters.executors.solving  # noqa: F401
+def _call_here(function: Callable[..., T], arguments: Sequence[object]) -> T:
+    return function(*(own.value if isinstance(own, Shared) else own for own in arguments))

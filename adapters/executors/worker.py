@@ -13,8 +13,13 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection, Pipe
 from typing import Any
 
-from adapters.executors.cores import ONE_BLAS_THREAD
+import structlog
 
+from adapters.executors.cores import ONE_BLAS_THREAD
+from domain.errors import SwarmfolioError
+
+log = structlog.get_logger()
+_ATTEMPTS = 3
 _PR_SET_PDEATHSIG = 1
 
 
@@ -26,52 +31,88 @@ class Shared:
     value: object
 
 
-class WorkerLostError(Exception):
-    """The process died, or never started."""
-
-
 class Worker:
-    """Linux ties its life to the thread that made it, so that thread must also close it."""
+    """Linux ends the process with the thread that started it, so one thread makes all calls."""
 
     def __init__(self) -> None:
-        self._channel, theirs = Pipe()
+        self._running: tuple[subprocess.Popen[bytes], Connection] | None = None
         self._sent: set[int] = set()
-        arguments = (str(theirs.fileno()), str(os.getpid()))
-        limits = ONE_BLAS_THREAD | {"NUMBA_NUM_THREADS": "1"}
-        with theirs:
-            self._process = subprocess.Popen(
-                # -P: a user's own `adapters` or `numpy.py` in the working folder is not ours.
-                [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()", *arguments],
-                env=os.environ | limits | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                pass_fds=[theirs.fileno()],
-                start_new_session=True,  # Ctrl-C is for the parent to act on.
-            )
+        self._stopped = False
+
+    def warm_up(self) -> bool:
+        """Starts the process and has it import the solvers. False if it cannot."""
+        try:
+            self.call(_import_solvers, ())
+        except SwarmfolioError:
+            return False
+        return True
 
     def call(self, function: Callable[..., Any], arguments: Sequence[object]) -> Any:
+        """If the process dies, a new one tries again. Never this one, which the task might kill."""
+        for _ in range(_ATTEMPTS):
+            try:
+                result, error = self._exchange(function, arguments)
+            except (EOFError, OSError) as failure:
+                status = self.close()
+                if self._stopped:
+                    break
+                log.warning("worker_lost", exit_status=status, reason=repr(failure))
+            else:
+                if error:
+                    raise error
+                return result
+        raise SwarmfolioError(
+            f"{_ATTEMPTS} workers died on the same task; if memory is short, lower executor.workers"
+        )
+
+    def stop(self) -> None:
+        """From any thread: the call under way fails, and is not tried again."""
+        self._stopped = True
+        if running := self._running:
+            running[0].kill()
+
+    def close(self) -> int | None:
+        """The exit status, if there was a process."""
+        if self._running is None:
+            return None
+        (process, channel), self._running = self._running, None
+        self._sent.clear()
+        channel.close()
+        process.kill()
+        return process.wait()
+
+    def _exchange(self, function: Callable[..., Any], arguments: Sequence[object]) -> Any:
+        _, channel = self._running = self._running or _spawn()
+        if self._stopped:
+            raise EOFError
         sent = [
             Shared(own.key, None) if isinstance(own, Shared) and own.key in self._sent else own
             for own in arguments
         ]
-        try:
-            self._channel.send((function, sent))
-            result, error = self._channel.recv()
-        except (EOFError, OSError):
-            self.kill()
-            raise WorkerLostError(f"exit status {self._process.wait()}") from None
+        channel.send((function, sent))
         self._sent.update(own.key for own in arguments if isinstance(own, Shared))
-        if error:
-            raise error
-        return result
+        return channel.recv()
 
-    def kill(self) -> None:
-        self._process.kill()
 
-    def close(self) -> None:
-        self.kill()
-        self._process.wait()
-        self._channel.close()
+def _spawn() -> tuple[subprocess.Popen[bytes], Connection]:
+    ours, theirs = Pipe()
+    arguments = (str(theirs.fileno()), str(os.getpid()))
+    limits = ONE_BLAS_THREAD | {"NUMBA_NUM_THREADS": "1"}
+    with theirs:
+        process = subprocess.Popen(
+            # -P: a user's own `adapters` or `numpy.py` in the working folder is not ours.
+            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()", *arguments],
+            env=os.environ | limits | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            pass_fds=[theirs.fileno()],
+            start_new_session=True,  # Ctrl-C is for the parent to act on.
+        )
+    return process, ours
+
+
+def _import_solvers() -> None:
+    import adapters.executors.solving  # noqa: F401
 
 
 def serve() -> None:
