@@ -23,30 +23,43 @@ def sharpe(problem: Problem, weights: Vector) -> float:
 
 
 def assr(problem: Problem, weights: Vector) -> float:
-    """SR * sqrt(1 + b * skewness * SR / 3), with the root's argument clamped at zero."""
     ratio = sharpe(problem, weights)
     if ratio <= 0:
         return ratio
-    skewness, _ = _shape(problem, weights)
-    return ratio * math.sqrt(max(0.0, 1 + problem.strategy.skew_preference * skewness * ratio / 3))
+    skewness, _ = shape(problem.estimates.scenarios @ weights)
+    return with_skewness(ratio, skewness, problem.strategy.skew_preference)
 
 
 def aksr(problem: Problem, weights: Vector) -> float:
-    """SR * (1 + skewness * SR / 6 - (kurtosis - 3) * SR^2 / 24)."""
     ratio = sharpe(problem, weights)
     if ratio <= 0:
         return ratio
-    skewness, kurtosis = _shape(problem, weights)
+    return with_kurtosis(ratio, *shape(problem.estimates.scenarios @ weights))
+
+
+def with_skewness(ratio: float, skewness: float, preference: float) -> float:
+    """SR * sqrt(1 + b * skewness * SR / 3), with the root's argument clamped at zero."""
+    return ratio * math.sqrt(max(0.0, 1 + preference * skewness * ratio / 3))
+
+
+def with_kurtosis(ratio: float, skewness: float, kurtosis: float) -> float:
+    """SR * (1 + skewness * SR / 6 - (kurtosis - 3) * SR^2 / 24)."""
     return ratio * (1 + skewness * ratio / 6 - (kurtosis - 3) * ratio**2 / 24)
+
+
+def standardised(returns: Vector) -> tuple[Vector, float]:
+    """The returns in standard deviations from their mean, and that deviation."""
+    deviation = max(float(returns.std(ddof=1)), LEAST_DEVIATION)
+    return (returns - returns.mean()) / deviation, deviation
+
+
+def shape(returns: Vector) -> tuple[float, float]:
+    """Skewness and kurtosis."""
+    standard, _ = standardised(returns)
+    squares, degrees = standard**2, len(returns) - 1
+    return float(np.sum(squares * standard) / degrees), float(np.sum(squares**2) / degrees)
 
 
 def _excess_and_deviation(problem: Problem, weights: Vector) -> tuple[float, float]:
     excess = float(problem.estimates.mean @ weights) - problem.strategy.risk_free
     return excess, max(math.sqrt(problem.estimates.risk.variance(weights)), LEAST_DEVIATION)
-
-
-def _shape(problem: Problem, weights: Vector) -> tuple[float, float]:
-    returns = problem.estimates.scenarios @ weights
-    standard = (returns - returns.mean()) / max(returns.std(ddof=1), LEAST_DEVIATION)
-    degrees = len(returns) - 1
-    return float(np.sum(standard**3) / degrees), float(np.sum(standard**4) / degrees)

@@ -3,6 +3,7 @@
 import heapq
 import itertools
 import math
+import sys
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -36,14 +37,20 @@ class Search:
     """Every portfolio is in an open node or under `_closed`, so the bound holds at any moment."""
 
     def __init__(
-        self, relaxation: Relaxation, goal: Goal, start: Vector, gap: float, effort: Effort
+        self,
+        relaxation: Relaxation,
+        goal: Goal,
+        start: Vector,
+        gap: float,
+        effort: Effort,
+        warm: Point | None = None,
     ) -> None:
         self._relaxation, self._gap, self._effort = relaxation, gap, effort
         self.best = Incumbent(relaxation, goal, effort, start)
         mean, variance = relaxation.moments(start)
         tolerance = variance / max(abs(mean), 0.1 * math.sqrt(variance), 1e-100)
         tolerance = min(max(tolerance, 1e-3, goal.tolerances[0]), goal.tolerances[1])
-        point = relaxation.point_at(start, tolerance)
+        point = warm or relaxation.point_at(start, tolerance)
         self._node: _Node | None = _Node(relaxation.root, goal, point)
         self._open: list[tuple[float, int, _Node]] = []
         self._order = itertools.count()
@@ -59,10 +66,10 @@ class Search:
     def _cutoff(self) -> float:
         return self.best.value + 0.99 * self._gap * abs(self.best.value)
 
-    def run(self, enough: float = math.inf) -> None:
-        """Searches until the gap closes, the work runs out, or a portfolio is worth `enough`."""
+    def run(self, enough: float = math.inf, visits: int = sys.maxsize) -> None:
+        """Stops when the gap closes, work or `visits` run out, or a portfolio is worth `enough`."""
         with suppress(OutOfWorkError):
-            for visit in itertools.count():
+            for visit in range(visits):
                 if self._node is None and self._open:
                     self._node = heapq.heappop(self._open)[2]
                 if self._node is None or self.bound <= self._cutoff or self.best.value >= enough:
@@ -116,8 +123,8 @@ class Search:
     def _split(self, node: _Node) -> _Node | None:
         """Closes the node or splits it. Returns a child if that is worth taking next."""
         point, bound, place = node.point, node.goal.bound, None
-        if bound > self._cutoff and point.feasible:
-            place = self._least_decided(point)
+        if bound > self._cutoff:
+            place = self._least_decided(node)
         if place is None or not self._narrow(node):
             self._closed = max(self._closed, bound)
             return None
@@ -130,12 +137,13 @@ class Search:
         heapq.heappush(self._open, (-bound, next(self._order), likely))
         return None
 
-    def _least_decided(self, point: Point) -> int | None:
+    def _least_decided(self, node: _Node) -> int | None:
         """Where in the point is the asset whose fractional share hides the most risk."""
-        relaxation, weights = self._relaxation, point.weights
+        relaxation, point, weights = self._relaxation, node.point, node.point.weights
         risks = relaxation.variances[point.assets]
         if point.duals[-1] == 0:  # With names to spare, a weight above its buy-in can stay.
             above = weights >= relaxation.lower[point.assets]
             risks = np.where(above, relaxation.diagonal[point.assets] + 1e-6 * risks, risks)
         scores = weights * (point.sizes - weights) * risks
+        scores *= (node.choice.allowed & ~node.choice.required)[point.assets]
         return int(scores.argmax()) if scores.max() > 0 else None

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from domain.arrays import Indices, Mask, Vector
+from domain.arrays import Mask, Vector
 from domain.optimization.checker import violations
 from domain.solvers.sharpe.effort import Effort
 from domain.solvers.sharpe.goals import Goal
 from domain.solvers.sharpe.kernels.descent import Aim
-from domain.solvers.sharpe.relaxation import Choice, Point, Relaxation
+from domain.solvers.sharpe.relaxation import EXACT, Choice, Point, Relaxation
 from domain.solvers.sharpe.swaps import promising_swaps
 
-_EXACT, _ROUGH, _DUST = 1e-10, 1e-5, 1e-10
+_ROUGH = 1e-5
 _SWAP_TRIES = 12
 
 
@@ -18,35 +18,35 @@ class Incumbent:
     def __init__(self, relaxation: Relaxation, goal: Goal, effort: Effort, start: Vector) -> None:
         self.relaxation, self._goal, self._effort = relaxation, goal, effort
         self.weights, self.value = start, goal.value(*relaxation.moments(start))
-        self._point: Point | None = None
-        self._tried: set[bytes] = set()
+        self.point: Point | None = None
+        self._tried: set[tuple[bytes, bool]] = set()
         self._swapped = True
 
     def round(self, point: Point) -> None:
         """Tries the names with the largest shares, as many as the shares add up to."""
-        relaxation, weighty = self.relaxation, point.weights > _DUST
+        relaxation, weighty = self.relaxation, point.weights > EXACT
         assets, shares = point.assets[weighty], point.shares[weighty]
         if point.duals[-1] == 0:  # With names to spare, only the buy-in makes a share fractional.
             shares = np.minimum(point.weights[weighty] / (relaxation.lower[assets] + 1e-100), 1)
         shares = np.where(relaxation.root.required[assets], 2, shares)
         ranked, count = assets[np.argsort(-shares, kind="stable")], round(shares.clip(0, 1).sum())
-        fewest = relaxation.upper[ranked].cumsum().searchsorted(1 - _DUST) + 1
-        most = relaxation.lower[ranked].cumsum().searchsorted(1 + _DUST)
+        fewest = relaxation.upper[ranked].cumsum().searchsorted(1 - EXACT) + 1
+        most = relaxation.lower[ranked].cumsum().searchsorted(1 + EXACT)
         names = relaxation.root.required.copy()
         names[ranked[: min(max(count, fewest), most, relaxation.limits.max_assets)]] = True
         self.try_names(names, point)
 
     def swap(self) -> None:
         """Exchanges, adds and drops single names until the likeliest changes no longer help."""
-        while not self._swapped and self._point is not None:
-            point, self._swapped = self._point, True
+        while not self._swapped and self.point is not None:
+            point, self._swapped = self.point, True
             for names in promising_swaps(self.relaxation, point, _SWAP_TRIES):
                 if self.try_names(names, point, screen=True):
                     break
 
     def try_names(self, names: Mask, warm: Point, screen: bool = False) -> bool:
         """Finds the best weights for these names, and keeps them if they are the best so far."""
-        key = np.packbits(names).tobytes()
+        key = (np.packbits(names).tobytes(), screen)
         if key in self._tried or names.sum() > self.relaxation.limits.max_assets:
             return False
         self._tried.add(key)
@@ -58,24 +58,17 @@ class Incumbent:
             warm = self.relaxation.solve(choice, warm, aim)[0]
             if not warm.feasible:
                 return False
-        aim = Aim(tolerance, *self._goal.tolerances, _EXACT, -np.inf)
+        aim = Aim(tolerance, *self._goal.tolerances, EXACT, -np.inf)
         point = self.relaxation.solve(choice, warm, aim)[0]
         if not point.feasible:
             return False
         value = self._goal.value(point.mean, point.variance)
-        if self._point is None and value >= self.value - _EXACT * abs(self.value):
-            self._point, self._swapped = point, False
-        if value <= self.value + _EXACT * abs(self.value):
+        if self.point is None and value >= self.value - EXACT * abs(self.value):
+            self.point, self._swapped = point, False
+        if value <= self.value + EXACT * abs(self.value):
             return False
-        weights = self._weights(point.assets, point.sizes)
+        weights = self.relaxation.weights(point)
         if violations(self.relaxation.limits, weights):
             return False
-        self.weights, self.value, self._point, self._swapped = weights, value, point, False
+        self.weights, self.value, self.point, self._swapped = weights, value, point, False
         return True
-
-    def _weights(self, assets: Indices, sizes: Vector) -> Vector:
-        """Every trade costs a ticket, so a rounding error must not become one."""
-        held = self.relaxation.held[assets]
-        weights = np.zeros(len(self.weights))
-        weights[assets] = np.where(np.abs(sizes - held) < _DUST, held, sizes * (sizes > _DUST))
-        return weights

@@ -1,5 +1,22 @@
-"""`auto` for `assr` and `aksr`."""
+"""`auto` for `assr` and `aksr`: ascent from the best Sharpe ratio."""
 
-from domain.solvers.sharpe.solver import solve
+from contextlib import suppress
 
-__all__ = ["solve"]
+from domain.optimization.problem import Answer, Problem
+from domain.solvers.sharpe.ascent import Ascent
+from domain.solvers.sharpe.effort import Effort, OutOfWorkError
+from domain.solvers.sharpe.landscape import Landscape
+from domain.solvers.sharpe.solver import best_ratio
+
+_FIRST_VISITS = 30
+
+
+def solve(problem: Problem) -> Answer:
+    effort, landscape = Effort(problem.strategy.search), Landscape(problem)
+    weights, bound = best_ratio(problem, effort, _FIRST_VISITS)
+    if (landscape.excess * weights).sum() > 0:  # Otherwise the objective is the mean alone.
+        ascent = Ascent(problem, landscape, effort, weights)
+        with suppress(OutOfWorkError):
+            ascent.run()
+        weights, bound = ascent.weights, None
+    return Answer(weights, bound, effort.timed_out, details={"work": effort.work})

@@ -12,6 +12,7 @@ from domain.solvers.sharpe.kernels import response as rows
 from domain.solvers.sharpe.kernels.algebra import products
 from domain.solvers.sharpe.kernels.descent import Aim, descend
 
+EXACT = 1e-10
 _ENTRANTS = 24
 
 
@@ -77,6 +78,13 @@ class Relaxation:
         loadings = self.system.columns[assets, : self.system.factors]
         exposures: Vector = np.einsum("it,i->t", loadings, weights[assets])
         return exposures
+
+    def weights(self, point: Point) -> Vector:
+        """Over all assets. Every trade costs a ticket, so a rounding error must not become one."""
+        held, sizes, weights = self.held[point.assets], point.weights, np.zeros(len(self.held))
+        untraded = np.abs(sizes - held) < EXACT
+        weights[point.assets] = np.where(untraded, held, sizes * (sizes > EXACT))
+        return weights
 
     def is_portfolio(self, point: Point) -> bool:
         """Whether the point's weights meet the buy-ins and the count as they are."""

@@ -1,6 +1,6 @@
 """`auto` for `modified-sharpe` and `sharpe`."""
 
-import math
+import sys
 
 import numpy as np
 
@@ -12,18 +12,21 @@ from domain.solvers.sharpe.effort import Effort
 from domain.solvers.sharpe.goals import Ratio, Utility
 from domain.solvers.sharpe.relaxation import Relaxation
 
-_ABOUT_ZERO, _RISKLESS = 1e-9, 1e6
+_ABOUT_ZERO = 1e-9
+_RISKLESS = 1e3  # With fewer returns than assets, a sample covariance may allow any ratio at all.
 
 
 def solve(problem: Problem) -> Answer:
     effort = Effort(problem.strategy.search)
-    weights, bound = best_ratio(problem, problem.strategy.search.gap, effort)
+    weights, bound = best_ratio(problem, effort)
     return Answer(weights, bound, effort.timed_out, details={"work": effort.work})
 
 
-def best_ratio(problem: Problem, gap: float, effort: Effort) -> tuple[Vector, float | None]:
+def best_ratio(
+    problem: Problem, effort: Effort, visits: int = sys.maxsize
+) -> tuple[Vector, float | None]:
     """The best weights found, and a bound on the ratio if one is proven."""
-    limits, start = problem.limits, problem.start
+    limits, start, gap = problem.limits, problem.start, problem.strategy.search.gap
     excess = problem.estimates.mean - problem.strategy.risk_free
     if problem.strategy.objective != "modified-sharpe" and (excess * start).sum() <= 0:
         # These rank by the mean alone until it is positive.
@@ -35,6 +38,6 @@ def best_ratio(problem: Problem, gap: float, effort: Effort) -> tuple[Vector, fl
             return start, search.bound if search.bound <= 0 else None
     relaxation = Relaxation(excess, problem.estimates.risk, limits, start)
     search = Search(relaxation, Ratio.unproven(relaxation, gap), start, gap, effort)
-    search.run()
+    search.run(_RISKLESS, visits)
     bound = _ABOUT_ZERO if abs(search.bound) < _ABOUT_ZERO else search.bound
     return search.best.weights, bound if bound < _RISKLESS else None

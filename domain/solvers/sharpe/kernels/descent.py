@@ -26,8 +26,8 @@ from domain.solvers.sharpe.kernels.response import (
     respond,
 )
 
-_ROUNDS, _NEWTON_STEPS, _MOST_STEPS = 40, 60, 400
-_FIRST_STIFFNESS, _LAST_STIFFNESS = 0.1, 1e-4
+_ROUNDS, _NEWTON_STEPS, _MOST_STEPS = 40, 30, 400
+_LEAST_STIFFNESS, _FIRST_STIFFNESS, _MOST_STIFFNESS = 1e-4, 0.1, 10.0
 
 
 class Aim(NamedTuple):
@@ -81,7 +81,13 @@ def _measure(
 
 @inner
 def _advance(
-    system: System, table: Matrix, duals: Vector, direction: Vector, signs: Vector, fall: float, stride: float
+    system: System,
+    table: Matrix,
+    duals: Vector,
+    direction: Vector,
+    signs: Vector,
+    fall: float,
+    stride: float,
 ) -> None:
     """Moves along `direction`, on which the dual first falls at rate `fall`, to near its least.
 
@@ -194,8 +200,11 @@ def descend(
     mean, variance, stiffness = 0.0, 0.0, _FIRST_STIFFNESS
     breach, allowed = 1.0, max(1e-3 * aim.accuracy, 1e-11)
     for rounds in range(_ROUNDS):
-        damping = 1e-6 / (calmest + tolerance * spread)
-        recentre(table, stiffness, tolerance * spread)
+        reward = tolerance * spread
+        for index in range(system.factors, len(duals)):
+            reward = max(reward, abs(duals[index]))
+        damping = 1e-6 / (calmest + reward)
+        recentre(table, stiffness, reward)
         respond(table, 0.0, duals, duals)
         # A dual value below that of any portfolio shows that there is none.
         floor, scale = max(aim.floor, -10 * (wildest + tolerance * steepest)), 0.0
@@ -220,11 +229,14 @@ def descend(
         peak = variance / max(abs(mean), 1e-100)
         peak = min(max(peak, aim.least_tolerance), aim.most_tolerance)
         tuned = abs(peak / tolerance - 1) <= 0.1 * math.sqrt(aim.accuracy)
-        if (tuned and gap <= aim.accuracy * scale) or rounds == _ROUNDS - 1 or steps > _MOST_STEPS:
+        solved = tuned and breach <= 10 * allowed and gap <= aim.accuracy * scale
+        if solved or rounds == _ROUNDS - 1 or steps > _MOST_STEPS:
             break
         if not tuned and breach <= allowed and mean != 0 and variance > 0:
             tolerance = _retune(
                 system, assets, table, duals, signs, damping, tolerance, mean, variance, aim
             )
-        stiffness = max(stiffness * 0.3, _LAST_STIFFNESS)
+        # A stiffer pull makes a smoother dual, on which Newton's method gets further.
+        stiffness *= 0.3 if breach <= allowed else 10.0
+        stiffness = min(max(stiffness, _LEAST_STIFFNESS), _MOST_STIFFNESS)
     return tolerance, mean, variance, breach <= 10 * allowed

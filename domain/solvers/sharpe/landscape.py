@@ -1,0 +1,70 @@
+"""`assr` or `aksr` near a portfolio, as the mean-variance problem that agrees with it there."""
+
+import math
+
+import numpy as np
+
+from domain.arrays import Vector
+from domain.objectives.sharpe import (
+    LEAST_DEVIATION,
+    shape,
+    standardised,
+    with_kurtosis,
+    with_skewness,
+)
+from domain.optimization.problem import Problem
+
+_STEP = 1e-6
+
+
+class Landscape:
+    """Sums run in `einsum`, where they do not depend on the number of BLAS threads."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._strategy, self._estimates = problem.strategy, problem.estimates
+        self.excess = problem.estimates.mean - problem.strategy.risk_free
+
+    def returns(self, weights: Vector) -> Vector:
+        held = np.flatnonzero(weights)
+        returns: Vector = np.einsum("ti,i->t", self._estimates.scenarios[:, held], weights[held])
+        return returns
+
+    def value(self, weights: Vector) -> float:
+        mean, deviation, _ = self._moments(weights)
+        if mean <= 0:
+            return mean
+        return self._adjusted(np.array([mean / deviation, *shape(self.returns(weights))]))
+
+    def slopes(self, weights: Vector) -> tuple[Vector, Vector]:
+        """The gradient of half the variance, and that of the objective over its usual curvature.
+
+        With their sum as the mean, mean - variance / 2 rises as the objective does.
+        """
+        risk, (mean, deviation, exposures) = self._estimates.risk, self._moments(weights)
+        marginal = np.einsum("ti,t->i", risk.loadings, exposures) + risk.diagonal * weights
+        ratio, returns = max(mean / deviation, 1e-3), self.returns(weights)
+        (standard, spread), (skewness, kurtosis) = standardised(returns), shape(returns)
+        here = np.array([ratio, skewness, kurtosis])
+        by_ratio, by_skewness, by_kurtosis = (
+            (self._adjusted(here + step) - self._adjusted(here - step)) / (2 * _STEP)
+            for step in _STEP * np.eye(3)
+        )
+        by_scenario = 3 * by_skewness * (standard**2 - skewness * standard)
+        by_scenario += 4 * by_kurtosis * (standard**3 - kurtosis * standard)
+        by_scenario = (by_scenario - by_scenario.mean()) / (spread * (len(returns) - 1))
+        gradient = np.einsum("ti,t->i", self._estimates.scenarios, by_scenario)
+        gradient += by_ratio * (self.excess - ratio * marginal / deviation) / deviation
+        return marginal, gradient * deviation**2 / (ratio * max(abs(by_ratio), 1))
+
+    def _moments(self, weights: Vector) -> tuple[float, float, Vector]:
+        risk, held = self._estimates.risk, np.flatnonzero(weights)
+        exposures = np.einsum("ti,i->t", risk.loadings[:, held], weights[held])
+        variance = (exposures**2).sum() + (risk.diagonal * weights**2).sum()
+        deviation = max(math.sqrt(variance), LEAST_DEVIATION)
+        return float((self.excess * weights).sum()), deviation, exposures
+
+    def _adjusted(self, figures: Vector) -> float:
+        ratio, skewness, kurtosis = figures.tolist()
+        if self._strategy.objective == "assr":
+            return with_skewness(ratio, skewness, self._strategy.skew_preference)
+        return with_kurtosis(ratio, skewness, kurtosis)
