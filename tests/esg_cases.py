@@ -5,9 +5,11 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from domain.estimation.estimates import Estimates
+from domain.estimation.risk import FactorRisk
 from domain.market.panel import Panel
 from domain.market.ratings import Ratings
-from domain.optimization.solve import pose
+from domain.optimization.solve import pose, solve
 from tests.shared import DATA, request_for
 
 NO_LIMITS = {"min_weight": 0.0, "max_weight": 1.0, "max_turnover": 2.0}
@@ -103,7 +105,7 @@ def daily_market():
     return prices[symbols].pct_change().iloc[1:].to_numpy(), scores[symbols].to_numpy(), None
 
 
-def orlib_frontier(number):
+def _orlib_frontier(number):
     """Means, covariance and the published (mean, variance) frontier of an OR-Library problem."""
     figures = np.array((DATA / "orlib" / f"port{number}.txt").read_text().split(), dtype=float)
     size = int(figures[0])
@@ -114,3 +116,16 @@ def orlib_frontier(number):
     correlation[pairs] = correlation[pairs[::-1]] = value
     published = np.loadtxt(DATA / "orlib" / f"portef{number}.txt")
     return mean, correlation * np.outer(deviation, deviation), published
+
+
+def published_frontier_errors(number, every):
+    """The relative difference of `min-risk` from every so many points of a published frontier."""
+    mean, covariance, published = _orlib_frontier(number)
+    risk = FactorRisk(np.zeros(len(mean)), np.linalg.cholesky(covariance).T)
+    estimates = Estimates(mean, risk, mean[None])
+    errors = []
+    for floor, variance in published[::every]:
+        keys = {"objective": "min-risk", "min_return": float(floor), **NO_LIMITS}
+        solution = solve(request_for(mean[None], strategy=keys), estimates)
+        errors.append(abs(solution.objective / variance - 1))
+    return np.array(errors)

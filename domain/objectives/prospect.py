@@ -10,7 +10,7 @@ from domain.optimization.options.prospect import ProspectOptions
 from domain.optimization.problem import Problem
 
 # The value function is infinitely steep at the reference; slopes are taken no nearer than this.
-_NEAREST = 1e-4
+_NEAREST = 1e-9
 
 
 class Prospect:
@@ -21,25 +21,32 @@ class Prospect:
     """
 
     def __init__(self, outcomes: Matrix, options: ProspectOptions, reference: float) -> None:
-        self._outcomes = outcomes
+        self._by_asset = np.ascontiguousarray(outcomes.T)
+        self._coarse = outcomes.astype(np.float32)  # A slope only points the way.
         self._reference = reference
         self._curvature = options.curvature
-        count = len(outcomes)
+        count = self.scenarios = len(outcomes)
         self._gain = _decision_weights(count, options.gain_weighting)[::-1]
         self._loss = -options.loss_aversion * _decision_weights(count, options.loss_weighting)
 
     def values(self, portfolios: Matrix) -> Vector:
-        ranked = np.sort(portfolios @ self._outcomes.T - self._reference, axis=1)
+        ranked = np.sort(self._outcomes(portfolios), axis=1)
         weights = np.where(ranked < 0, self._loss, self._gain)
         return np.asarray((weights * np.abs(ranked) ** self._curvature).sum(axis=1))
 
     def values_and_slopes(self, portfolios: Matrix) -> tuple[Vector, Matrix]:
-        outcomes = portfolios @ self._outcomes.T - self._reference
+        outcomes = self._outcomes(portfolios)
         ranks = np.arange(len(portfolios))[:, None], np.argsort(outcomes, axis=1)
         ranked = outcomes[ranks]
         terms = np.where(ranked < 0, self._loss, self._gain) * np.abs(ranked) ** self._curvature
         outcomes[ranks] = self._curvature * np.abs(terms) / np.maximum(np.abs(ranked), _NEAREST)
-        return terms.sum(axis=1), outcomes @ self._outcomes
+        return terms.sum(axis=1), (outcomes.astype(np.float32) @ self._coarse).astype(float)
+
+    def _outcomes(self, portfolios: Matrix) -> Matrix:
+        held = np.flatnonzero(portfolios.any(axis=0))
+        if 2 * len(held) > len(self._by_asset):
+            return portfolios @ self._by_asset - self._reference
+        return portfolios[:, held] @ self._by_asset[held] - self._reference
 
 
 def financial_value(problem: Problem, weights: Vector) -> float:

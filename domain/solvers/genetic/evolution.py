@@ -27,8 +27,7 @@ def evolve(
     """Each generation breeds as many children as it has members, and keeps the best of both."""
     random = np.random.default_rng(seed)
     size, open_to = options.population, region.limits.upper > 0
-    drawn = _on_budget(random.random((size - 1, len(open_to))) * open_to)
-    members = np.vstack([region.start, region.repair(drawn, region.start)])
+    members = np.vstack([region.start, region.scattered(size - 1, random, relaxed=False)])
     merits = merit(members)
     pairs = int(options.crossover_share * size / 2)
     for _ in range(options.generations):

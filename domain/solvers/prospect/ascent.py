@@ -32,6 +32,8 @@ class Climber:
         self.region = region
         self.evaluations = 0
         self._prospects = prospects
+        # Few scenarios make a rougher landscape and a cheaper value: both call for more paths.
+        self.breadth = 16 if max(prospect.scenarios for prospect in prospects) <= 250 else 4
         self._tradable = (region.limits.upper > 0) & ~region.limits.frozen
 
     def values(self, portfolios: Matrix, blends: Matrix) -> Vector:

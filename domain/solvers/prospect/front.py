@@ -5,25 +5,28 @@ import numpy as np
 from domain.arrays import Matrix
 from domain.optimization.problem import Answer, Problem
 from domain.solvers.pareto import first_front, normalised, preferred
-from domain.solvers.prospect.ascent import Climber
-from domain.solvers.prospect.search import EXPLORE, REFINE, SETTLE, best_portfolio, scattered
+from domain.solvers.prospect.ascent import Climber, Pace
+from domain.solvers.prospect.moves import swapped
+from domain.solvers.prospect.search import EXPLORE, REFINE, best_portfolio
 from domain.solvers.prospect.tradeoff import Tradeoff
 
 _BLENDS = 16
-_FILL_ROUNDS = 3
+_FILL_ROUNDS = 5
+_SWAP_EVERY = 6
+_OUTWARDS = Pace(12, 0.01, 0.001)
 
 
 def solve(problem: Problem) -> Answer:
     tradeoff = Tradeoff(problem)
     climber = Climber(tradeoff.region, tradeoff.prospects)
     random = np.random.default_rng(problem.strategy.seed)
-    start = problem.start[None]
+    start = problem.start
     front = _merged(tradeoff, *(best_portfolio(climber, end, random, start) for end in np.eye(2)))
     front = _merged(tradeoff, front, _sweep(tradeoff, climber, front, random))
     for _ in range(_FILL_ROUNDS):
-        front = _merged(tradeoff, front, _fill(tradeoff, climber, front))
+        front = _merged(tradeoff, front, _fill(tradeoff, climber, front, random))
     merits = tradeoff.merits(front)
-    favourite = front[[preferred(merits, tradeoff.shares)]]
+    favourite = front[preferred(merits, tradeoff.shares)]
     blend = np.array(tradeoff.shares) / _spans(merits)
     front = _merged(tradeoff, front, best_portfolio(climber, blend, random, favourite))
     return tradeoff.answer(front, climber.evaluations)
@@ -45,25 +48,35 @@ def _sweep(
     financial = np.linspace(0, 1, _BLENDS + 2)[1:-1]
     blends = np.column_stack([financial, 1 - financial]) / _spans(merits)
     parents = ends[np.argmax(blends @ merits.T, axis=1)]
-    starts = np.vstack([parents, random.permutation(scattered(region, _BLENDS, random))])
+    starts = np.vstack(
+        [parents, random.permutation(region.scattered(_BLENDS, random, relaxed=True))]
+    )
     blends, parents = np.tile(blends, (2, 1)), np.tile(parents, (2, 1))
     peaks, _ = climber.climb(starts, blends, EXPLORE, relaxed=True)
     return climber.climb(region.repair(peaks, parents), blends, REFINE)[0]
 
 
-def _fill(tradeoff: Tradeoff, climber: Climber, front: Matrix) -> Matrix:
+def _fill(
+    tradeoff: Tradeoff, climber: Climber, front: Matrix, random: np.random.Generator
+) -> Matrix:
     """Mixes neighbours at even distances along the front, and pushes each mix outwards.
 
-    Weighted sums never stop in a hollow of the front. The mixes lie there, so they are kept too.
+    Weighted sums never stop in a hollow of the front. Mixes and swaps of names lie there, so they
+    are kept too.
     """
     if len(front) < 2:
         return front
-    merits = tradeoff.merits(front)
+    merits, region = tradeoff.merits(front), tradeoff.region
     along = np.r_[0, np.cumsum(np.hypot(*np.diff(normalised(merits), axis=0).T))]
     places = np.interp(np.linspace(0, along[-1], tradeoff.points), along, np.arange(len(front)))
     left = np.minimum(places.astype(int), len(front) - 2)
     share = (places - left)[:, None]
     nearer = front[np.rint(places).astype(int)]
-    mixes = tradeoff.region.repair(front[left] + share * (front[left + 1] - front[left]), nearer)
+    mixes = region.repair(front[left] + share * (front[left + 1] - front[left]), nearer)
     outwards = np.abs(merits[left] - merits[left + 1])[:, ::-1]
-    return np.vstack([mixes, climber.climb(mixes, outwards, SETTLE)[0]])
+    pushed, _ = climber.climb(mixes, outwards, _OUTWARDS)
+    sample = slice(random.integers(min(_SWAP_EVERY, len(pushed))), None, _SWAP_EVERY)
+    _, slopes = climber.values_and_slopes(pushed[sample], outwards[sample])
+    swaps = [swapped(region, *pair, random) for pair in zip(pushed[sample], slopes, strict=True)]
+    climber.evaluations += sum(map(len, swaps))
+    return np.vstack([mixes, pushed, *swaps])

@@ -13,5 +13,5 @@ def solve(problem: Problem) -> Answer:
     region = Region(problem)
     climber = Climber(region, [financial_prospect(problem)])
     random = np.random.default_rng(problem.strategy.seed)
-    best = best_portfolio(climber, np.ones(1), random, problem.start[None])
+    best = best_portfolio(climber, np.ones(1), random, problem.start)
     return Answer(region.without_dust(best), details={"evaluations": climber.evaluations})

@@ -1,13 +1,13 @@
 """The nearest point under box, budget, turnover and linear limits, by Newton's method on the dual.
 
 Given one price per limit, each weight is a clipped soft threshold of its target. There are few
-prices, so a projection costs a few passes over the assets.
+prices, so a projection costs a few passes over the assets, written so that they vectorise.
 """
 
 import numpy as np
-from numba import njit
 
 from domain.arrays import Mask, Matrix, Vector
+from domain.solvers.swarm.kernels.compiled import kernel, summing_kernel
 
 _RESIDUAL = 1e-12
 _NEWTON_STEPS = 60
@@ -15,75 +15,49 @@ _LINE_STEPS = 40
 _HOPELESS_PRICE = 1e5
 
 
-@njit(cache=True, nogil=True, inline="always")
-def _weight(
-    target: float, toll: float, held: float, low: float, high: float
-) -> tuple[float, float]:
-    """The weight, and its side of the holding (1 or -1) if it is free to move, or else 0."""
-    weight, side = held, 0.0
-    if target - toll >= held:
-        weight, side = target - toll, 1.0
-    elif target + toll <= held:
-        weight, side = target + toll, -1.0
-    if weight <= low:
-        return low, 0.0
-    if weight >= high:
-        return high, 0.0
-    return weight, side
-
-
-@njit(cache=True, nogil=True)
+@summing_kernel
 def project(
-    target: Vector,
-    low: Vector,
-    high: Vector,
-    held: Vector,
-    rows: Matrix,
-    caps: Vector,
-    out: Vector,
+    target: Vector, low: Vector, high: Vector, held: Vector, rows: Matrix, caps: Vector, out: Vector
 ) -> bool:
     """Writes the projection to `out`; False if none was found.
 
-    `rows` has a line per asset. Limit 0 is the budget, an equality; limit 1 is turnover, whose
-    column is zero; the others read rows' x <= caps.
+    Limit 0 is the budget, an equality; limit 1 is turnover, and its row is zero; the others read
+    rows @ x <= caps.
     """
-    size, count = rows.shape
+    count, size = rows.shape
+    if _plainly_empty(low, high, held, caps[0], caps[1]):
+        return False
     prices, excess, step = np.zeros(count), np.zeros(count), np.zeros(count)
-    curvature, line = np.zeros((count, count)), np.zeros(count)
-    shifted, shift = target.copy(), np.zeros(size)
+    shifted, shift, sides = target.copy(), np.zeros(size), np.zeros(size)
+    curvature, moving = np.zeros((count, count)), np.zeros(count, np.bool_)
     for _ in range(_NEWTON_STEPS):
-        for r in range(count):
-            excess[r] = -caps[r]
-            for s in range(count):
-                curvature[r, s] = 0.0
+        toll, traded, error = prices[1], 0.0, 0.0
         for i in range(size):
-            weight, side = _weight(shifted[i], prices[1], held[i], low[i], high[i])
-            out[i] = weight
-            excess[1] += abs(weight - held[i])
-            if weight != 0:
-                for r in range(count):
-                    line[r] = rows[i, r]
-                    excess[r] += line[r] * weight
-            if side != 0:
-                line[1] = side
-                for r in range(count):
-                    if line[r] != 0:
-                        for s in range(count):
-                            curvature[r, s] += line[r] * line[s]
-        if not _newton_step(prices, excess, curvature, step):
+            weight, side = _weight(shifted[i], toll, held[i], low[i], high[i])
+            out[i], sides[i] = weight, side
+            traded += abs(weight - held[i])
+        for r in range(count):
+            level = traded if r == 1 else 0.0
+            for i in range(size):
+                level += rows[r, i] * out[i]
+            excess[r] = level - caps[r]
+            moving[r] = r == 0 or prices[r] > 0 or excess[r] > 0
+            error = max(error, abs(excess[r]) * moving[r])
+        if error <= _RESIDUAL:
             return True
+        _fill_curvature(rows, sides, moving, curvature)
+        # The curvature is often singular, so it gets a ridge that fades with the error.
+        _newton_step(prices, excess, curvature, max(0.01 * error, 1e-10), moving, step)
         longest, constant, slope = 1e9, 0.0, 0.0
         for r in range(count):
-            constant += step[r] * caps[r]
-            slope += step[r] * excess[r]
-            if r > 0 and step[r] < 0:
-                longest = min(longest, -prices[r] / step[r])
-        for i in range(size):
-            shift[i] = 0.0
-            for r in range(count):
-                shift[i] += rows[i, r] * step[r]
+            rate = step[r]
+            constant, slope = constant + rate * caps[r], slope + rate * excess[r]
+            if r > 0 and rate < 0:
+                longest = min(longest, -prices[r] / rate)
+            for i in range(size):
+                shift[i] = (shift[i] if r else 0.0) + rate * rows[r, i]
         length = _line_search(
-            shifted, shift, prices[1], step[1], held, low, high, constant, slope, longest
+            shifted, shift, toll, step[1], held, low, high, constant, slope, longest
         )
         for i in range(size):
             shifted[i] -= length * shift[i]
@@ -96,18 +70,47 @@ def project(
     return False
 
 
-@njit(cache=True, nogil=True)
-def _newton_step(prices: Vector, excess: Vector, curvature: Matrix, step: Vector) -> bool:
-    """Writes the step of the prices, none of which may turn negative; False once converged."""
+@kernel
+def _weight(
+    target: float, toll: float, held: float, low: float, high: float
+) -> tuple[float, float]:
+    """The weight, and its side of the holding (1 or -1) if it is free to move, or else 0."""
+    buying, selling = target - toll >= held, target + toll <= held
+    weight = target - toll if buying else target + toll if selling else held
+    side = 1.0 if buying else -1.0 if selling else 0.0
+    side = side if (weight > low) & (weight < high) else 0.0
+    weight = weight if weight > low else low
+    return weight if weight < high else high, side
+
+
+@summing_kernel
+def _plainly_empty(low: Vector, high: Vector, held: Vector, budget: float, turnover: float) -> bool:
+    least, most, invested, forced = 0.0, 0.0, 0.0, 0.0
+    for i in range(len(held)):
+        nearest, _ = _weight(held[i], 0.0, held[i], low[i], high[i])
+        least, most = least + low[i], most + high[i]
+        invested, forced = invested + nearest, forced + abs(nearest - held[i])
+    return max(least - budget, budget - most, forced + abs(budget - invested) - turnover) > 1e-11
+
+
+@summing_kernel
+def _fill_curvature(rows: Matrix, sides: Vector, moving: Mask, curvature: Matrix) -> None:
+    for r in range(len(rows)):
+        for s in range(r + 1):
+            if moving[r] and moving[s]:
+                first, second = sides if r == 1 else rows[r], sides if s == 1 else rows[s]
+                total = 0.0
+                for i in range(len(sides)):
+                    total += first[i] * second[i] * abs(sides[i])
+                curvature[r, s] = curvature[s, r] = total
+
+
+@kernel
+def _newton_step(
+    prices: Vector, excess: Vector, curvature: Matrix, ridge: float, moving: Mask, step: Vector
+) -> None:
+    """Writes the step of the `moving` prices, less any at zero that it would turn negative."""
     count = len(prices)
-    moving: Mask = np.zeros(count, np.bool_)
-    error = 0.0
-    for r in range(count):
-        moving[r] = r == 0 or prices[r] > 0 or excess[r] > 0
-        if moving[r]:
-            error = max(error, abs(excess[r]))
-    if error <= _RESIDUAL:
-        return False
     system = np.zeros((count, count))
     settled = False
     while not settled:
@@ -115,7 +118,7 @@ def _newton_step(prices: Vector, excess: Vector, curvature: Matrix, step: Vector
             step[r] = excess[r] if moving[r] else 0.0
             for s in range(count):
                 system[r, s] = curvature[r, s] if moving[r] and moving[s] else 0.0
-            system[r, r] += max(0.01 * error, 1e-10)  # The curvature is often singular.
+            system[r, r] += ridge
         for r in range(count):
             for s in range(r + 1, count):
                 factor = system[s, r] / system[r, r]
@@ -129,10 +132,9 @@ def _newton_step(prices: Vector, excess: Vector, curvature: Matrix, step: Vector
             step[r] /= system[r, r]
             if r > 0 and prices[r] == 0 and step[r] < 0 and settled:
                 moving[r] = settled = False
-    return True
 
 
-@njit(cache=True, nogil=True)
+@summing_kernel
 def _line_search(
     target: Vector,
     shift: Vector,

@@ -1,12 +1,12 @@
 """Moves each portfolio of a batch to a feasible one nearby."""
 
 import numpy as np
-from numba import njit
 
 from domain.arrays import Mask, Matrix, Vector
 from domain.optimization.checker import violations
 from domain.optimization.problem import Problem
 from domain.solvers.region.projection import project
+from domain.solvers.swarm.kernels.compiled import kernel
 
 _SMALLEST_TRADE = 1e-5
 
@@ -23,7 +23,7 @@ class Region:
         given = np.isfinite(caps)
         size = len(limits.holdings)
         rows = np.vstack([np.ones(size), np.zeros(size), (sides / scale[:, None])[given]])
-        self._rows = np.ascontiguousarray(rows.T)
+        self._rows = rows
         # The start is feasible only to within rounding, and may be the one feasible point.
         reached = rows @ self.start
         reached[1] = limits.turnover(self.start)
@@ -40,6 +40,14 @@ class Region:
         _repair(np.array(targets, order="C"), repaired, *box, most, self._rows, self._caps)
         return repaired
 
+    def scattered(self, count: int, random: np.random.Generator, *, relaxed: bool) -> Matrix:
+        """Random portfolios, from an even spread to as near a single asset as the limits allow."""
+        open_to = self.limits.upper > 0
+        sharpness = np.geomspace(1, 4 * open_to.sum(), count)[:, None]
+        drawn = random.random((count, len(open_to))) * open_to
+        drawn = (drawn / drawn.max(axis=1, keepdims=True)) ** sharpness
+        return self.repair(drawn / drawn.sum(axis=1, keepdims=True), self.start, relaxed=relaxed)
+
     def without_dust(self, weights: Vector) -> Vector:
         """Undoes trades too small to be worth a ticket, where the limits allow it."""
         lower, upper, holdings = self._box
@@ -53,7 +61,7 @@ class Region:
         return tidy if found and not violations(self.limits, tidy) else weights
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _repair(
     targets: Matrix,
     parents: Matrix,
@@ -96,7 +104,7 @@ def _repair(
                 parent[i] = child[i]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _add_largest(chosen: Mask, weights: Vector, lower: Vector, upper: Vector, most: int) -> None:
     """Adds names by weight: those nearer their least weight than zero, or needed to invest all."""
     queue = np.zeros(len(weights), np.int64)

@@ -23,7 +23,7 @@ def relaxed_grid(model: RiskModel, esg: Vector) -> Iterator[tuple[Floors, Vector
     safest = model.solve(model.anything, Floors()).weights
     if safest is None or greenest is None:
         return
-    levels = _levels(esg @ safest, esg @ greenest, options.esg_levels)
+    levels = _levels(esg, safest, greenest, options.esg_levels)
     # All the safest points come first: each is near the last, and so a cheap step from it.
     bases = [model.solve(model.anything, Floors(esg=level)).weights for level in levels]
     for turn, (level, base) in enumerate(zip(levels[::-1], bases[::-1], strict=True)):
@@ -31,7 +31,7 @@ def relaxed_grid(model: RiskModel, esg: Vector) -> Iterator[tuple[Floors, Vector
         if base is None or top is None:
             continue
         yield Floors(esg=level), base
-        returns = _levels(mean @ base, mean @ top, options.return_levels)
+        returns = _levels(mean, base, top, options.return_levels)
         for target in returns[1:][:: -1 if turn % 2 else 1]:
             floors = Floors(target, level)
             weights = model.solve(model.anything, floors).weights
@@ -39,6 +39,7 @@ def relaxed_grid(model: RiskModel, esg: Vector) -> Iterator[tuple[Floors, Vector
                 yield floors, top if weights is None else weights
 
 
-def _levels(least: float, most: float, count: int) -> list[float]:
+def _levels(criterion: Vector, first: Vector, last: Vector, count: int) -> list[float]:
+    least, most = float(criterion @ first), float(criterion @ last)
     apart = most - least > 1e-9 * max(abs(least), abs(most))
     return list(np.linspace(least, most, count).tolist()) if apart else [min(least, most)]

@@ -1,4 +1,4 @@
-"""The limits without cardinality and buy-in, in the form that linear and quadratic programs take."""
+"""The limits without cardinality and buy-in, as linear and quadratic programs take them."""
 
 from dataclasses import dataclass
 from typing import Protocol

@@ -108,9 +108,9 @@ class Search:
             yield Names(wider, wider)
             others = np.flatnonzero(wider & held & ~fixed)
             for leaving in others[np.argsort(trial.weights[others], kind="stable")][:_LEAVING]:
-                yield _only(wider, leaving)
+                yield _only(wider, int(leaving))
         for leaving in np.flatnonzero(held & ~fixed & (current.weights <= model.limits.lower)):
-            yield _only(held, leaving)
+            yield _only(held, int(leaving))
 
     def _branch(self) -> None:
         """Takes the node with the lowest bound, and follows it down, largest name held first."""

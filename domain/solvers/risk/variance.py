@@ -27,7 +27,7 @@ class VarianceProgram:
         count, self._columns = polytope.rows.shape
         loadings = risk.loadings
         if len(loadings) > polytope.size:
-            loadings = np.linalg.qr(loadings, mode="r")
+            loadings = np.asarray(np.linalg.qr(loadings, mode="r"))
         variances = (loadings**2).sum(axis=0) + risk.diagonal
         self._unit = float(np.median(variances[variances > 0])) if variances.any() else 1.0
         self._loadings = np.ascontiguousarray(loadings.T) / np.sqrt(self._unit)
