@@ -42,10 +42,10 @@ COMMANDS: dict[str, dict[str, str]] = {
         "replay": "audit:replay",
         "explain": "audit:explain",
     },
-    "Database": {
+    "Operate": {
+        "doctor": "doctor:doctor",
         "backup": "database:backup",
         "restore": "database:restore",
-        "doctor": "doctor:doctor",
         "migrate": "database:migrate",
     },
     "Research": {

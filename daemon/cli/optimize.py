@@ -57,7 +57,7 @@ def optimize(
         )
     else:
         _print_solution(request, solution, len(left_out))
-    if not solution.tradable:
+    if solution.status == "infeasible":
         raise InfeasibleError(solution.note)
     if solution.note:
         print(f"note: {solution.note}", file=sys.stderr)

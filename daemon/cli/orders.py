@@ -1,6 +1,7 @@
 """`swarmfolio orders` and `dry-run`."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date, datetime
 from typing import TYPE_CHECKING, Annotated
@@ -40,7 +41,11 @@ def orders(
 ) -> None:
     """Show one date's orders."""
     with open_stores(config) as stores:
-        names = [portfolio] if portfolio else stores.archive.portfolios()
+        names = stores.archive.portfolios()
+        if portfolio and not day and portfolio not in names:
+            with suppress(ValueError):  # The date alone was given.
+                day, portfolio = datetime.fromisoformat(portfolio), None
+        names = [portfolio] if portfolio else names
         show_orders(stored_orders(stores, names, day.date() if day else None), as_json=as_json)
 
 
