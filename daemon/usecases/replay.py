@@ -1,5 +1,6 @@
 """Makes a decision outside the daemon's run: a past one again, or the next one on trial."""
 
+import math
 from dataclasses import replace
 from datetime import date, datetime
 
@@ -10,6 +11,7 @@ from daemon.usecases.schedule import next_rebalance
 from domain.books.book import Book
 from domain.books.records import Rebalance
 from domain.errors import InputError, SwarmfolioError
+from domain.mandate import Mandate
 from domain.market.data import MarketData
 from domain.market.history import History
 from domain.money import plain
@@ -32,7 +34,7 @@ def replay(
     stored = stored_rebalance(archive, portfolio, day)
     if stored.holdings is None:
         return stored, [], []
-    mandate = archive.mandate(portfolio, stored.mandate_version)
+    mandate = _with_same_work(archive.mandate(portfolio, stored.mandate_version), stored)
     history = context.history(market.load(stored.data_version), mandate)
     _, again = _decide_here(context, Book(portfolio, mandate), history, day, stored.holdings)
     orders = archive.orders(portfolio, day)
@@ -57,6 +59,15 @@ def dry_run(context: Context, data: MarketData, book: Book, now: datetime) -> De
     trial = replace(book, mandate=book.mandate.model_copy(update={"start": start}))
     draft, marks = drift(context, trial, history, day)
     return _decide_here(context, draft.book, history, day, holdings_of(draft.book, day, marks))
+
+
+def _with_same_work(mandate: Mandate, stored: Rebalance) -> Mandate:
+    """The clock plays no part in a replay: it stops after the work that the clock once allowed."""
+    search = mandate.strategy.search
+    work = stored.details.get("work", search.work) if stored.timed_out else search.work
+    search = search.model_copy(update={"work": work, "time_limit": math.inf})
+    strategy = mandate.strategy.model_copy(update={"search": search})
+    return mandate.model_copy(update={"strategy": strategy})
 
 
 def _decide_here(

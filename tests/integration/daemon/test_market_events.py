@@ -192,3 +192,15 @@ def test_later_data_changes_no_earlier_order_and_replay_outlives_restatements(de
             )
             assert orders
             assert differences == []
+
+
+def test_a_solve_that_the_clock_cut_short_is_recorded_and_replays(desk):
+    desk.write_prices(market(40))
+    tight = {"min_weight": 0.1, "search": {"time_limit": 1e-9}}
+    desk.configure(start=START, strategy=SHARPE | tight)
+    assert desk.run(START) == []
+    with desk.stores() as stores:
+        stored, orders, differences = replay(
+            stores.context, stores.archive, stores.market, "main", START
+        )
+    assert (stored.timed_out, bool(orders), differences) == (True, True, [])
