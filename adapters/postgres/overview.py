@@ -20,7 +20,7 @@ _STANDINGS = """
         undelivered_since, delivery_error,
         (SELECT count(*) FROM books.positions h WHERE (h.portfolio, h.date) = (p.portfolio, p.date)
             AND flag IS NOT NULL AND quantity <> 0) AS flagged_holdings,
-        settings ->> 'calendar' AS calendar, settings -> 'alerts' AS alert_rules
+        settings_version, settings ->> 'calendar' AS calendar, settings -> 'alerts' AS alert_rules
     FROM audit.portfolios p
     JOIN audit.settings s ON (s.portfolio, s.version) = (p.portfolio, p.settings_version)
     LEFT JOIN LATERAL (

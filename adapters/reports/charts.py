@@ -6,6 +6,8 @@ from html import escape
 from itertools import cycle
 from typing import Any
 
+import numpy as np
+
 from domain.metrics.track import Track
 
 Figure = dict[str, Any]
@@ -32,16 +34,16 @@ def wealth(track: Track) -> Figure:
     indexed = has_flows(track) or first.growth <= 0
     scale, spec = (100, ",.2f") if indexed else (float(first.wealth) / first.growth, ",.0f")
     days = _days(track)
-    own = [round(p.growth * scale if indexed else float(p.wealth), 2) for p in points]
+    own = _rounded([100 * p.growth if indexed else float(p.wealth) for p in points], 2)
     traces = [_line("Portfolio", days, own, OWN, spec, width=2.2)]
     if any(point.benchmark is not None for point in points):
-        levels = [p.benchmark and round(p.benchmark * scale, 2) for p in points]
+        levels = _rounded([p.benchmark for p in points], 2, scale)
         traces.append(_line(benchmark_name(track), days, levels, OTHER, spec) | {"zorder": -1})
     return _figure(traces, {} if indexed else {"tickformat": ".4~s"})
 
 
 def drawdown(track: Track) -> Figure:
-    depths = [round(point.drawdown, 5) for point in track.points]
+    depths = _rounded([point.drawdown for point in track.points], 5)
     area = {"fill": "tozeroy", "fillcolor": "rgba(185,58,50,0.12)"}
     rules = track.mandate.alerts
     levels = {-float(level): f"Alert at {float(level) * 100:g}%" for level in rules.drawdown}
@@ -55,7 +57,7 @@ def turnover(track: Track) -> Figure | None:
     """Without the opening purchase, which would dwarf the rest."""
     if not (later := track.rebalances[1:]):
         return None
-    days = [str(own.date) for own in later]
+    days = [own.date for own in later]
     limits = _line("Limit", days, [own.turnover_limit for own in later], LIMIT, ".1%")
     limits["line"] |= {"shape": "hvh", "dash": "dot"}
     limits |= _BY_MONTH
@@ -71,15 +73,15 @@ def costs(track: Track) -> Figure | None:
             months[month] = months.get(month, 0) + float(point.costs)
     if not months:
         return None
-    return _figure([_bars("Fees", map(str, months), months.values(), ",.2f")], {})
+    return _figure([_bars("Fees", months, months.values(), ",.2f")], {})
 
 
 def esg(track: Track) -> Figure | None:
-    scores = [point.esg and round(point.esg, 2) for point in track.points]
+    scores = [point.esg for point in track.points]
     if all(score is None for score in scores):
         return None
-    line = _line("Score", _days(track), scores, GREEN, ".1f", width=2) | {
-        "customdata": [p.esg_coverage and round(p.esg_coverage, 3) for p in track.points],
+    line = _line("Score", _days(track), _rounded(scores, 2), GREEN, ".1f", width=2) | {
+        "customdata": _rounded([point.esg_coverage for point in track.points], 3),
         "hovertemplate": "%{y:.1f}, with %{customdata:.0%} of holdings rated",
     }
     floor = track.mandate.strategy.min_esg
@@ -90,7 +92,7 @@ def gaps(track: Track) -> Figure | None:
     if not (proven := [own for own in track.rebalances if own.gap is not None]):
         return None
     values = [own.gap or 0 for own in proven]
-    dots = _line("Gap", [str(own.date) for own in proven], values, OWN, ".4%")
+    dots = _line("Gap", [own.date for own in proven], values, OWN, ".4%")
     dots |= {"mode": "markers", "cliponaxis": False}
     goal = track.mandate.strategy.search.gap
     axis = {"tickformat": ".5~%", "range": [0, max(goal, *values) * 1.2]}
@@ -101,7 +103,7 @@ def side_by_side(tracks: Sequence[Track]) -> Figure:
     looks = cycle([(colour, dash) for dash in _DASHES for colour in _PALETTE])
     traces = []
     for track, (colour, dash) in zip(tracks, looks, strict=False):
-        growth = [round(100 * point.growth, 2) for point in track.points]
+        growth = _rounded([point.growth for point in track.points], 2, 100)
         traces.append(_line(track.name, _days(track), growth, colour, ",.2f", dash=dash))
     return _figure(traces, {})
 
@@ -129,12 +131,17 @@ def frontier(points: Sequence[Mapping[str, Any]]) -> Figure | None:
     return {"data": traces, "layout": layout}
 
 
-def _days(track: Track) -> list[str]:
-    return [point.date.isoformat() for point in track.points]
+def _days(track: Track) -> list[date]:
+    return [point.date for point in track.points]
+
+
+def _rounded(values: Sequence[float | None], places: int, scale: float = 1) -> list[float]:
+    rounded: list[float] = (np.array(values, dtype=float) * scale).round(places).tolist()
+    return rounded
 
 
 def _line(
-    name: str, days: list[str], values: Sequence[float | None], colour: str, spec: str, **line: Any
+    name: str, days: list[date], values: Sequence[float | None], colour: str, spec: str, **line: Any
 ) -> Figure:
     return {
         "name": escape(name, quote=False),  # Plotly reads some HTML tags in a label.
@@ -146,7 +153,7 @@ def _line(
     }
 
 
-def _bars(name: str, days: Iterable[str], values: Iterable[float], spec: str) -> Figure:
+def _bars(name: str, days: Iterable[date], values: Iterable[float], spec: str) -> Figure:
     return {
         "type": "bar",
         "name": name,

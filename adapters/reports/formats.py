@@ -22,7 +22,7 @@ def percent(value: Number, places: int = 2) -> str:
 
 def signed(value: Number, places: int = 2) -> str:
     text = percent(value, places)
-    return f"+{text}" if value and round(value, places + 2) > 0 else text
+    return f"+{text}" if value and round(float(value), places + 2) > 0 else text
 
 
 def tone(value: Number) -> str:

@@ -4,6 +4,7 @@ from functools import cache
 from importlib.resources import files
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
+from pydantic_core import to_json
 
 from adapters.reports.formats import FILTERS
 
@@ -21,8 +22,13 @@ def environment(*packages: str) -> Environment:
         auto_reload=False,
     )
     templates.filters.update({shown.__name__: shown for shown in FILTERS})
-    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "default": str}
+    templates.policies["json.dumps_function"] = _json
     return templates
+
+
+def _json(value: object, **_: object) -> str:
+    """Several times quicker than `json` on years of daily figures, and a NaN becomes a gap."""
+    return to_json(value, inf_nan_mode="null").decode()
 
 
 @cache

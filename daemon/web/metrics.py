@@ -88,7 +88,7 @@ def _of_portfolio(site: Site, row: Row) -> Iterator[Sample]:
     yield "failed", own, row["failed"]
     yield "paused", own, row["paused"] is not None
     yield "open_orders", own, row["open_orders"]
-    yield "next_rebalance_timestamp_seconds", own, due and due.timestamp()
+    yield "next_rebalance_timestamp_seconds", own, due.timestamp() if due else None
     yield "rebalance_missed", own, row["rebalance_status"] in MISSED
     yield "solve_seconds", own, row["seconds"]
     yield "gap_ratio", own, row["gap"]

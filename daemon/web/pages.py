@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from datetime import date
+from functools import lru_cache
 from typing import Annotated, Literal
 from urllib.parse import quote
 
@@ -12,6 +13,7 @@ from adapters.delivery.order_list import ORDER_COLUMNS, order_rows
 from adapters.postgres import browsing
 from adapters.postgres.archive import PostgresArchive
 from adapters.postgres.browsing import Cursor, browse, rows_on
+from adapters.postgres.database import Database
 from adapters.postgres.overview import Row, standings, trends
 from adapters.postgres.track import load_track
 from adapters.reports.charts import frontier
@@ -66,13 +68,14 @@ def portfolio(request: Request, site: CurrentSite, name: str) -> Response:
     row, feeds = site.standing(name), site.freshness()
     concerns = daemon_concerns(site, feeds) + portfolio_concerns(site, row)
     day = row["rebalance_date"]
+    edition = (row["date"], day, row["settings_version"], *(feed.received_at for feed in feeds))
     return render(
         request,
         "portfolio.html",
         name=name,
         row=row,
         concerns=[(None, own) for own in sorted(concerns, key=lambda own: urgency([own]))],
-        p=Performance(load_track(site.database, name)),
+        p=_performance(site.database, name, edition),
         orders=browsing.orders_with_fills(site.database, name, day) if day else [],
         latest={v: browse(site.database, v, name, limit=n).rows for v, n in _LATEST_ROWS.items()},
         feeds=feeds,
@@ -122,6 +125,13 @@ def order_list(site: CurrentSite, name: str, day: date) -> Response:
     saved_as = f"attachment; filename*=UTF-8''{quote(name, safe='')}-{day}.csv"
     text = csv_text((*ORDER_COLUMNS, "status", "filled"), rows)
     return Response(text, headers={"Content-Disposition": saved_as}, media_type="text/csv")
+
+
+@lru_cache(16)
+def _performance(database: Database, name: str, edition: tuple[object, ...]) -> Performance:
+    """The one part of a page that grows with the books. What is booked never changes, so it holds
+    until the `edition` does: a new valuation, rebalance, version of the settings or delivery."""
+    return Performance(load_track(database, name))
 
 
 def _rebalance(site: Site, name: str, day: date) -> Row:

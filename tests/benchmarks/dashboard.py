@@ -1,7 +1,7 @@
 """The pages and `status` on ten years of books for 100 portfolios, against one year.
 
-The daemon keeps one portfolio's books on simulated daily prices, and SQL copies them to the other
-99. Every timed visit is the first one to that portfolio, and the two sizes take turns.
+The daemon keeps one portfolio's books on simulated prices, and SQL copies them to the other 99.
+The two sizes take turns. Unless a row says otherwise, each visit is the first to that portfolio.
 """
 
 import statistics
@@ -30,6 +30,7 @@ TABLES = "portfolios mandates valuations positions rebalances orders entries pos
 PAGES = {
     "All portfolios": "",
     "A portfolio": "portfolios/{}",
+    "A portfolio, visited again": f"portfolios/{NAMES[0]}",
     "A rebalance": f"portfolios/{{}}/rebalances/{END}",
     "A portfolio's trades": "portfolios/{}/trades",
     "API: portfolios": "api/portfolios",
@@ -38,13 +39,16 @@ PAGES = {
 }
 
 
-def keep_books(folder, server, years):
+def keep_books(folder, server, years, rhythm):
+    name = f"{rhythm}_{years}"
     with psycopg.connect(server, autocommit=True) as connection:
-        connection.execute(f"CREATE DATABASE years_{years}")
-    desk = Desk(folder / str(years), server.replace("/swarmfolio?", f"/years_{years}?"))
+        connection.execute(f"CREATE DATABASE {name}")
+    desk = Desk(folder / name, server.replace("/swarmfolio?", f"/{name}?"))
     start, calendar = END.replace(year=END.year - years), wiring.calendar("XNYS")
     span = (start + timedelta(number) for number in range(-400, (END - start).days + 1))
     days = [day for day in span if calendar.close_time(day).date() == day]
+    if rhythm == "monthly":
+        days = sorted({calendar.month_end(day.year, day.month) for day in days})
     moves = np.random.default_rng(0).normal(0.0003, 0.012, (len(days), STOCKS))
     levels = (100 * np.cumprod(1 + moves, axis=0)).round(2).T.tolist()
     desk.write_prices(
@@ -107,7 +111,7 @@ def measure(desks):
             def fetch(url, name, path=path):
                 client.get(url + path.format(name), timeout=60).raise_for_status()
 
-            yield compared(f"{label}, served", fetch, urls, NAMES[:31])
+            yield compared(label, fetch, urls, NAMES[:31])
         if CHROMIUM:
             page = stack.enter_context(chromium()).new_page()
 
@@ -121,12 +125,13 @@ def measure(desks):
 
 def main():
     with tempfile.TemporaryDirectory() as folder, embedded_postgres(Path(folder)) as server:
-        desks = [keep_books(Path(folder), server, years) for years in (1, 10)]
-        print_table(
-            f"{len(NAMES)} portfolios of {STOCKS} holdings, valued daily; medians",
-            ["", "One year, ms", "Ten years, ms", "Ratio", f"At most {TARGET}"],
-            list(measure(desks)),
-        )
+        for rhythm in ("monthly", "daily"):
+            desks = [keep_books(Path(folder), server, years, rhythm) for years in (1, 10)]
+            print_table(
+                f"{len(NAMES)} portfolios of {STOCKS} holdings, valued {rhythm}; medians",
+                ["", "One year, ms", "Ten years, ms", "Ratio", f"At most {TARGET}"],
+                list(measure(desks)),
+            )
 
 
 if __name__ == "__main__":

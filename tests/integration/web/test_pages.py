@@ -95,6 +95,16 @@ def test_a_missing_page_says_so(served, path):
     assert "<i>" not in text
 
 
+def test_a_portfolios_page_follows_the_books(desk, serve):
+    desk.configure(start=START, strategy=EQUAL)
+    desk.write_prices(market(), through=DAYS[-2])
+    with serve(desk) as served:
+        assert f"on {DAYS[-2]}" in served.get("portfolios/main").text
+        desk.write_prices(market())
+        desk.run(now=DAYS[-1])
+        assert f"on {DAYS[-1]}" in served.get("portfolios/main").text
+
+
 def test_many_portfolios_are_paged_and_can_be_searched(browser, desk, serve):
     terms = {"start": DAYS[-1].replace(year=2030), "capital": 1, "strategy": EQUAL}
     desk.configure({f"Fund {number:02}": terms for number in range(52)})
