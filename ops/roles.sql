@@ -5,7 +5,7 @@
 --
 -- swarmfolio_owner     owns the tables; for `migrate` and `restore` only
 -- swarmfolio_daemon    every other command; adds rows, and cannot alter or drop what is booked
--- swarmfolio_auditor   reads the views of schema `audit`, and nothing else
+-- swarmfolio_auditor   reads the views of schema `audit`, also through `sql` and `status`
 --
 -- They have no password yet: give each one with psql's \password.
 BEGIN;
@@ -52,8 +52,7 @@ BEGIN
     END LOOP;
 END $$;
 
-GRANT USAGE ON SCHEMA books TO swarmfolio_daemon;
-GRANT USAGE ON SCHEMA audit TO swarmfolio_daemon, swarmfolio_auditor;
+GRANT USAGE ON SCHEMA books, audit TO swarmfolio_daemon, swarmfolio_auditor;
 
 -- For what exists...
 GRANT SELECT, INSERT ON ALL TABLES IN SCHEMA books TO swarmfolio_daemon;
@@ -69,10 +68,11 @@ ALTER DEFAULT PRIVILEGES FOR ROLE swarmfolio_owner IN SCHEMA audit
     GRANT SELECT ON TABLES TO swarmfolio_daemon, swarmfolio_auditor;
 
 -- The daemon updates only a portfolio's state, the outbox, and how far an order is filled.
+-- The auditor reads the schema's revision, so that `sql` and `status` work.
 DO $$
 BEGIN
-    IF to_regproc('books.grant_updates') IS NOT NULL THEN
-        CALL books.grant_updates();
+    IF to_regproc('books.grant_rights') IS NOT NULL THEN
+        CALL books.grant_rights();
     END IF;
 END $$;
 

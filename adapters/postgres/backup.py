@@ -113,6 +113,7 @@ def _dump_command(connection: Connection) -> tuple[list[str | Path], dict[str, s
     given = {o.envvar: o.val for o in session.pgconn.info if o.envvar and o.val != o.compiled}
     environment = {name: text for name, text in os.environ.items() if not name.startswith("PG")}
     environment |= {name.decode(): os.fsdecode(text) for name, text in given.items() if text}
+    environment.pop("PGSERVICE", None)  # Its settings are among the others already.
     if not session.pgconn.ssl_in_use:
         environment.pop("PGSSLMODE", None)
     options = ["--format=custom", "--schema=books", "--schema=audit", "--no-acl", "--no-password"]

@@ -54,16 +54,19 @@ END $$;
 CREATE TRIGGER balanced AFTER INSERT ON books.postings REFERENCING NEW TABLE AS added
     EXECUTE FUNCTION books.require_balance();
 
--- All that the daemon's role may update. ops/roles.sql calls this too, so either can come first.
-CREATE PROCEDURE books.grant_updates() LANGUAGE plpgsql AS $$
+-- The rights on single tables. ops/roles.sql calls this too, so either can come first.
+CREATE PROCEDURE books.grant_rights() LANGUAGE plpgsql AS $$
 BEGIN
     IF to_regrole('swarmfolio_daemon') IS NOT NULL THEN
         GRANT UPDATE ON books.portfolios, books.outbox TO swarmfolio_daemon;
         GRANT UPDATE (status, filled) ON books.orders TO swarmfolio_daemon;
         REVOKE INSERT ON books.alembic_version FROM swarmfolio_daemon;
     END IF;
+    IF to_regrole('swarmfolio_auditor') IS NOT NULL THEN
+        GRANT SELECT ON books.alembic_version TO swarmfolio_auditor;
+    END IF;
 END $$;
-CALL books.grant_updates();
+CALL books.grant_rights();
 
 -- Prices hardly compress, and trying costs more than storing them.
 ALTER TABLE books.cross_sections ALTER COLUMN numbers SET STORAGE EXTERNAL;

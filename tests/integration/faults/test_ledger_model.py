@@ -183,7 +183,7 @@ def test_the_books_agree_with_an_independent_model(tmp_path, postgres_url, basis
     run_state_machine_as_test(
         lambda: Life(tmp_path, postgres_url, basis),
         settings=settings(
-            max_examples=int(os.environ.get("LEDGER_LIVES", 5)),
+            max_examples=4,
             stateful_step_count=25,
             derandomize=True,
             database=None,

@@ -34,6 +34,7 @@ WITH_BOOKS = (
     *(("replay", "live", START), ("explain", "live", START, "S00"), ("backup", "new.dump")),
     *(("approve", "live", NEXT, "--by", "ops"), ("reject", "live", NEXT, *_DECIDED)),
     *((verb, "live", *_DECIDED) for verb in ("cancel", "resolve", "pause", "resume")),
+    *(("measures",), ("report",)),
     ("skip", "live", NEXT, *_DECIDED),
 )
 
