@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
@@ -49,8 +50,10 @@ def read_market(settings: DataSettings, data: MarketData | None = None) -> Marke
 
     data = data or MarketData()
     for kind, feed in settings.feeds.items():
-        update = data.update_from(read_batch(kind, feed), settings.prices.basis)
-        data = data.after(update, data.version + 1)
+        batch = read_batch(kind, feed)
+        for note in (note for note in batch.notes if note.startswith("Warning:")):
+            print(f"data.{kind}: {note}", file=sys.stderr)
+        data = data.after(data.update_from(batch, settings.prices.basis), data.version + 1)
     return data
 
 

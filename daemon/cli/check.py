@@ -1,7 +1,5 @@
 """`swarmfolio check`: how a file is read, what it covers and all that is wrong with it."""
 
-import io
-import sys
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
@@ -34,8 +32,6 @@ def check(
     as_json: JsonOption = False,
 ) -> None:
     """Show how a file is read, its coverage and all its problems. Stores nothing."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the locale
     first = _inspect(file, kind, assignments, "--set")
     report, problems = _report(first), list(first.findings.problems)
     if other is not None:

@@ -1,5 +1,6 @@
 """The entry point: finds the command, and turns failures into a message and an exit code."""
 
+import io
 import pkgutil
 import sys
 
@@ -76,6 +77,8 @@ def build_app(only: str | None = None) -> typer.Typer:
 
 def main() -> None:
     choose_kernel_cache()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A name may not fit the locale.
     try:
         build_app(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="swarmfolio")
     except (SwarmfolioError, OSError) as error:

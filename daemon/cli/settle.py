@@ -1,9 +1,10 @@
 """`swarmfolio fills`, `fill`, `reconcile` and `resolve`."""
 
-from collections.abc import Sequence
+import sys
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
@@ -12,9 +13,11 @@ from daemon.cli.common import DEFAULT_CONFIG, ConfigOption, date_option, money, 
 from domain.errors import SwarmfolioError
 
 if TYPE_CHECKING:
+    from adapters.reading.findings import Findings
     from adapters.reading.options import ReadOptions
     from domain.trading.fills import Fill
 
+T = TypeVar("T")
 FileArgument = Annotated[Path, typer.Argument(metavar="FILE", help="As the broker exports it.")]
 ReadOption = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="How the file is to be read.")
@@ -32,7 +35,7 @@ def fills(
     """Book a file of the broker's fills. Those already booked are passed over."""
     from adapters.reading.fills import read_fills
 
-    _book(config, portfolio, read_fills(file, _read_options(assignments)), force)
+    _book(config, portfolio, _read(read_fills, file, assignments), force)
 
 
 def fill(
@@ -71,7 +74,7 @@ def reconcile(
     from daemon.wiring import now
     from domain.money import ZERO, plain
 
-    statement = read_statement(file, _read_options(assignments))
+    statement = _read(read_statement, file, assignments)
     tolerance = abs(exact(cash_tolerance, "--cash-tolerance", positive=False))
     with open_stores(config) as stores:
         book = use_case.reconcile(
@@ -113,12 +116,22 @@ def resolve(
     print(f"Booked entry {draft.book.seq}: {draft.events[0].detail}")
 
 
-def _read_options(assignments: list[str] | None) -> "ReadOptions":
+def _read(
+    reader: "Callable[[Path, ReadOptions, Findings], T]", file: Path, assignments: list[str] | None
+) -> T:
+    """Also tells what was left out of the file, such as dividends among the trades."""
+    from adapters.reading.findings import Findings
     from adapters.reading.options import ReadOptions
     from daemon.assignments import parse_assignments
     from daemon.validation import validated
 
-    return validated(ReadOptions, parse_assignments(assignments), "--set")
+    findings = Findings(str(file))
+    content = reader(
+        file, validated(ReadOptions, parse_assignments(assignments), "--set"), findings
+    )
+    for note in findings.notes:
+        print(f"{file}: {note}", file=sys.stderr)
+    return content
 
 
 def _book(config: Path, portfolio: str, given: "Sequence[Fill]", force: bool) -> None:
