@@ -5,7 +5,7 @@
 --
 -- swarmfolio_owner     owns the tables; for `migrate` and `restore` only
 -- swarmfolio_daemon    every other command; adds rows, and cannot alter or drop what is booked
--- swarmfolio_auditor   reads the views of schema `audit`, also through `sql` and `status`
+-- swarmfolio_auditor   reads the views of schema `audit`, also through `swarmfolio sql`
 --
 -- They have no password yet: give each one with psql's \password.
 BEGIN;
@@ -68,7 +68,7 @@ ALTER DEFAULT PRIVILEGES FOR ROLE swarmfolio_owner IN SCHEMA audit
     GRANT SELECT ON TABLES TO swarmfolio_daemon, swarmfolio_auditor;
 
 -- The daemon updates only a portfolio's state, the outbox, and how far an order is filled.
--- The auditor reads the schema's revision, so that `sql` and `status` work.
+-- The auditor reads the schema's revision, so that `swarmfolio sql` works.
 DO $$
 BEGIN
     IF to_regproc('books.grant_rights') IS NOT NULL THEN

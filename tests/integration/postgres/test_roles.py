@@ -73,7 +73,7 @@ def test_roles_can_be_added_to_existing_books_and_again(retold, with_roles):
     execute(urls["owner"], f"ALTER TABLE books.entries ADD later text; {later}")
     execute(urls["daemon"], "INSERT INTO books.later VALUES (8)")
     retold.url = urls["auditor"]
-    retold.play(("status",), ("sql", "SELECT * FROM audit.later"), url=retold.url)
+    retold.do("sql", "SELECT * FROM audit.later", url=retold.url)
     assert retold.column("SELECT n FROM audit.later ORDER BY n") == [7, 8]
     views = "SELECT viewname FROM pg_views WHERE schemaname = 'audit'"
     for view in retold.column(views):
