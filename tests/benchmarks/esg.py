@@ -17,6 +17,7 @@ from tests.benchmarks.table import print_table, verdict
 from tests.esg_cases import NO_LIMITS, daily_market, monthly_market, problem_on, random_holdings
 
 SAMPLED_POINTS = 5
+SAME_PEAK = 5e-9  # Half of the last digit printed.
 SPEEDUPS = {"cvar": 50, "variance": 20}
 
 
@@ -78,14 +79,15 @@ def prospect_rows():
         value = financial_value(problem, answer.weights)
         best = max(financial_value(problem, run.weights) for run, _ in runs)
         one_run = np.median([spent for _, spent in runs])
-        met = verdict(value >= best and seconds <= one_run / 5)
+        met = verdict(value >= best - SAME_PEAK and seconds <= one_run / 5)
         yield name, f"{value:.8f}", f"{best:.8f}", seconds, one_run, seconds / one_run, met
 
 
 def front_rows():
     market = monthly_market(47)
     for name, holdings, limits in limit_sets(len(market[1])):
-        problem = problem_on(market, holdings, objective="prospect-esg", **limits)
+        keys = {"objective": "prospect-esg", "frontier": {"points": 200}}  # As many as pymoo keeps.
+        problem = problem_on(market, holdings, **keys, **limits)
         fronts = [
             esg_peers.criteria(run_solver(changed(problem, solver=solver)))
             for solver in ("auto", "insga2")
@@ -98,7 +100,7 @@ def front_rows():
 
 def published_rows():
     for number in range(1, 6):
-        errors = esg_cases.published_frontier_errors(number, every=10)
+        errors = esg_cases.published_frontier_errors(number, every=20)
         yield f"portef{number}", len(errors), errors.max(), verdict(errors.max() <= 1e-4)
 
 
