@@ -12,6 +12,7 @@ from domain.metrics.track import Track
 
 Figure = dict[str, Any]
 OWN, OTHER, LOSS, LIMIT, GREEN = "#1f5fa8", "#8a94a3", "#b93a32", "#b7791f", "#1d7a56"
+NO_LIMIT = 2  # The turnover of selling everything and buying anew.
 _PALETTE = (OWN, "#d9822b", GREEN, "#8553a8", LOSS, "#1d98a8", "#77673f", "#c2569a")
 _BY_MONTH = {"xperiod": "M1", "xhoverformat": "%b %Y"}
 _DASHES = ("solid", "dash", "dot")
@@ -39,7 +40,8 @@ def wealth(track: Track) -> Figure:
     if any(point.benchmark is not None for point in points):
         levels = _rounded([p.benchmark for p in points], 2, scale)
         traces.append(_line(benchmark_name(track), days, levels, OTHER, spec) | {"zorder": -1})
-    return _figure(traces, {} if indexed else {"tickformat": ".4~s"})
+    axis = {"autorangeoptions": {"include": [0.99 * scale, 1.01 * scale]}}
+    return _figure(traces, axis if indexed else axis | {"tickformat": ".4~s"})
 
 
 def drawdown(track: Track) -> Figure:
@@ -58,11 +60,14 @@ def turnover(track: Track) -> Figure | None:
     if not (later := track.rebalances[1:]):
         return None
     days = [own.date for own in later]
-    limits = _line("Limit", days, [own.turnover_limit for own in later], LIMIT, ".1%")
+    caps = [own.turnover_limit if (own.turnover_limit or 0) < NO_LIMIT else None for own in later]
+    limits = _line("Limit", days, caps, LIMIT, ".1%")
     limits["line"] |= {"shape": "hvh", "dash": "dot"}
     limits |= _BY_MONTH
     bars = _bars("Turnover", days, [round(own.turnover, 5) for own in later], ".1%")
-    return _figure([bars, limits], {"tickformat": ".1~%", "rangemode": "tozero"})
+    return _figure(
+        [bars, limits] if any(caps) else [bars], {"tickformat": ".1~%", "rangemode": "tozero"}
+    )
 
 
 def costs(track: Track) -> Figure | None:

@@ -1,6 +1,6 @@
 """What needs a person, worst first. A concern lasts as long as its cause, unlike an alert."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Literal, get_args
@@ -25,6 +25,18 @@ class Concern:
 def urgency(concerns: Iterable[Concern]) -> int:
     """Lower is more urgent; a note is no more urgent than nothing."""
     return min((_LEVELS.index(concern.level) for concern in concerns), default=len(_LEVELS) - 1)
+
+
+def agenda(
+    general: Iterable[Concern], by_portfolio: Mapping[str, Iterable[Concern]]
+) -> list[tuple[Concern, list[str]]]:
+    """Each concern once, with the portfolios that share it: late prices hold up all alike."""
+    shared: dict[Concern, list[str]] = {concern: [] for concern in general}
+    for portfolio, concerns in by_portfolio.items():
+        for concern in concerns:
+            if concern.level != "note":
+                shared.setdefault(concern, []).append(portfolio)
+    return sorted(shared.items(), key=lambda item: urgency([item[0]]))
 
 
 def drawdown_thresholds(row: Row) -> list[float]:

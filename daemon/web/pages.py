@@ -16,10 +16,10 @@ from adapters.postgres.browsing import Cursor, browse, rows_on
 from adapters.postgres.database import Database
 from adapters.postgres.overview import Row, standings, trends
 from adapters.postgres.track import load_track
-from adapters.reports.charts import frontier
+from adapters.reports.charts import NO_LIMIT, frontier
 from adapters.reports.performance import Performance
 from adapters.spreadsheet import csv_text
-from daemon.web.attention import Concern, daemon_concerns, portfolio_concerns, urgency
+from daemon.web.attention import agenda, daemon_concerns, portfolio_concerns, urgency
 from daemon.web.site import CurrentSite, Site
 from daemon.web.views import render
 
@@ -42,8 +42,6 @@ def overview(
     pages = max(1, math.ceil(len(found) / _PORTFOLIOS_A_PAGE))
     page = min(page, pages)
     shown = found[(page - 1) * _PORTFOLIOS_A_PAGE : page * _PORTFOLIOS_A_PAGE]
-    concerns: list[tuple[str | None, Concern]] = [(None, c) for c in daemon_concerns(site, feeds)]
-    concerns += [(r["portfolio"], c) for r in rows for c in r["concerns"] if c.level != "note"]
     own = [row for row in rows if row["portfolio"] in site.portfolios]
     wealth: dict[str, float] = defaultdict(float)
     for row in (row for row in own if row["date"]):
@@ -54,7 +52,9 @@ def overview(
         rows=own,
         shown=shown,
         trends=trends(site.database, [row["portfolio"] for row in shown]),
-        concerns=sorted(concerns, key=lambda pair: urgency([pair[1]])),
+        concerns=agenda(
+            daemon_concerns(site, feeds), {r["portfolio"]: r["concerns"] for r in rows}
+        ),
         wealth=sorted(wealth.items(), key=lambda pair: -pair[1]),
         feeds=feeds,
         q=q,
@@ -74,7 +74,7 @@ def portfolio(request: Request, site: CurrentSite, name: str) -> Response:
         "portfolio.html",
         name=name,
         row=row,
-        concerns=[(None, own) for own in sorted(concerns, key=lambda own: urgency([own]))],
+        concerns=agenda(concerns, {}),
         p=_performance(site.database, name, edition),
         orders=browsing.orders_with_fills(site.database, name, day) if day else [],
         latest={v: browse(site.database, v, name, limit=n).rows for v, n in _LATEST_ROWS.items()},
@@ -96,9 +96,6 @@ def listing(
 def rebalance(request: Request, site: CurrentSite, name: str, day: date) -> Response:
     database, row = site.database, site.standing(name)
     decided = _rebalance(site, name, day)
-    left_out = defaultdict(list)
-    for exclusion in rows_on(database, "exclusions", name, day):
-        left_out[exclusion["reason"]].append(exclusion["symbol"])
     return render(
         request,
         "rebalance.html",
@@ -109,7 +106,8 @@ def rebalance(request: Request, site: CurrentSite, name: str, day: date) -> Resp
         neighbours=browsing.neighbours(database, name, day),
         orders=browsing.orders_with_fills(database, name, day),
         weights=browsing.weights_around(database, name, day),
-        left_out=sorted(left_out.items(), key=lambda pair: -len(pair[1])),
+        left_out=rows_on(database, "exclusions", name, day),
+        no_limit=NO_LIMIT,
         frontier=frontier(rows_on(database, "frontiers", name, day)),
     )
 

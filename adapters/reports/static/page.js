@@ -11,7 +11,7 @@ function layoutOf({ data, layout }, width) {
   const legend = data.length > 4 ? { y: -0.12, yanchor: "top" } : { y: 1.02, yanchor: "bottom" };
   return {
     font: { family, size: 11.5, color: "#5b6676" },
-    margin: { l: 8, r: 20, t: 8, b: 8 },
+    margin: { l: 8, r: 20, t: 8, b: 30 },
     paper_bgcolor: "rgba(0,0,0,0)",
     plot_bgcolor: "rgba(0,0,0,0)",
     hovermode: "x unified",

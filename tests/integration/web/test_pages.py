@@ -105,12 +105,15 @@ def test_a_portfolios_page_follows_the_books(desk, serve):
         assert f"on {DAYS[-1]}" in served.get("portfolios/main").text
 
 
-def test_many_portfolios_are_paged_and_can_be_searched(browser, desk, serve):
-    terms = {"start": DAYS[-1].replace(year=2030), "capital": 1, "strategy": EQUAL}
+def test_many_portfolios_share_one_concern_and_are_paged_and_searched(browser, desk, serve):
+    terms = {"start": DAYS[-2], "capital": 1, "strategy": EQUAL}
     desk.configure({f"Fund {number:02}": terms for number in range(52)})
-    desk.write_prices(market())
+    desk.write_prices(market(), through=DAYS[-3])
     with serve(desk) as served, tab(browser, served.url) as page:
         visit(page, served.url)
+        assert (
+            "Fund 02 and 49 more" in page.locator(".concerns li", has_text="Overdue").inner_text()
+        )
         page.get_by_role("link", name="Next").click()
         page.wait_for_url("**page=2")
         assert page.locator("th a").all_inner_texts() == ["Fund 50", "Fund 51"]
