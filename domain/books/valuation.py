@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
@@ -60,7 +60,7 @@ class Valuation:
         return amount(self.balances.shares.get(symbol, ZERO) * self.marks[symbol].price)
 
     def digest(self, ledger_hash: str, previous: str) -> str:
-        marks = [[symbol, *astuple(self.marks[symbol])] for symbol in sorted(self.marks)]
+        marks = [[s, m.price, m.date, m.prior, m.flag] for s, m in sorted(self.marks.items())]
         figures = [self.date, self.wealth, self.esg, self.esg_coverage, self.data_version]
         measures = [*floats(self.years, self.diversification, self.benchmark), self.benchmark_date]
         return chain_hash([previous, ledger_hash, *figures, *measures, marks])
