@@ -19,23 +19,29 @@ from tests.receiver import Receiver
 
 KILLS = 1000
 PLACES = {
-    "start": "Kills before the process's first write",
     "inside": "Kills inside a writing transaction",
     "between": "Kills after a commit: while solving, sending or writing a file",
 }
 
 
 def play(story, act, delays, counts):
-    """Starts the command over and over, until it gets to its end. Returns how long that took."""
+    """Starts the command over and over, until it gets to its end. Returns how long that took.
+
+    Time counts from the first write, since a kill while the command starts up would test nothing.
+    """
     steps = []
     with closing(Proxy(story.url)) as proxy:
         proxy.on_step = steps.append
         while True:
             steps.clear()
-            began, child = time.monotonic(), story.start(*act, url=proxy.url)
+            child = story.start(*act, url=proxy.url)
+            while not steps and child.poll() is None:
+                time.sleep(0.002)
+            began = time.monotonic()
             deadline = began + next(delays)
             while child.poll() is None and time.monotonic() < deadline:
                 time.sleep(0.002)
+            place = "between" if steps[-1:] == [COMMITTED] else "inside"
             child.kill()
             code = child.wait()
             proxy.drain()
@@ -43,14 +49,14 @@ def play(story, act, delays, counts):
                 counts["failed"] += code != 0
                 return time.monotonic() - began
             counts["kills"] += 1
-            counts["start" if not steps else "between" if steps[-1] == COMMITTED else "inside"] += 1
+            counts[place] += 1
 
 
 def random_delays(generator, longest, counts, kills):
     """Their range widens a little each time, so that a machine that slowed down still gets on."""
     while counts["kills"] < kills:
         yield generator.uniform(0, longest)
-        longest *= 1.05
+        longest *= 1.15
     yield float("inf")
 
 
@@ -69,7 +75,7 @@ def main(kills=KILLS):
                 story = Story(folder / str(counts["stories"]), url, nursery, receiver)
                 for act in ACTS:
                     if act in seconds:
-                        delays = random_delays(generator, seconds[act] / 3, counts, kills)
+                        delays = random_delays(generator, seconds[act] / 4, counts, kills)
                         play(story, act, delays, counts)
                     else:  # The first story only measures how long each command takes.
                         seconds[act] = play(story, act, iter([float("inf")]), counts)
