@@ -53,8 +53,9 @@ class Valuation:
     ledger_seq: int = 0
     hash: str = ""
     diversification: float | None = None
-    benchmark: float | None = None  # Like `growth`, as of the benchmark's close on...
-    benchmark_date: date | None = None  # ...this date, so that a late index catches up.
+    benchmark: float | None = None  # Like `growth`; None while the benchmark has no data.
+    benchmark_last: float | None = None  # Its last known level and date, to catch up from.
+    benchmark_date: date | None = None
 
     def value_of(self, symbol: str) -> Decimal:
         return amount(self.balances.shares.get(symbol, ZERO) * self.marks[symbol].price)

@@ -27,17 +27,19 @@ def compared(
     calendar: Calendar,
 ) -> Valuation:
     """Adds the figures that set a valuation against its market."""
-    since = previous.benchmark_date if previous and previous.benchmark else None
-    found = growth(benchmark, history, calendar, since or valuation.date, valuation.date)
-    index = history.index
-    priced = int((index.values[index.rows_through(valuation.date) - 1] > 0).sum())
+    day, index = valuation.date, history.index
+    priced = int((index.values[index.rows_through(day) - 1] > 0).sum())
     held = [float(valuation.value_of(symbol)) for symbol in valuation.balances.shares]
     valuation = replace(valuation, diversification=diversification(held, priced))
+    last, since = (previous.benchmark_last, previous.benchmark_date) if previous else (None, None)
+    found = growth(benchmark, history, calendar, since, day) if since else None
+    found = found or growth(benchmark, history, calendar, day, day)
     if found is None:
-        return valuation
-    # A benchmark that starts late, or again after a hole, starts level with the portfolio.
-    start = (previous.benchmark or float(valuation.growth)) if previous else 1.0
-    return replace(valuation, benchmark=start * found[0], benchmark_date=found[1])
+        return replace(valuation, benchmark_last=last, benchmark_date=since)
+    if last is None:  # A benchmark that starts late starts level with the portfolio.
+        last = float(valuation.growth) if previous else 1.0
+    level = last * found[0]
+    return replace(valuation, benchmark=level, benchmark_last=level, benchmark_date=found[1])
 
 
 def growth(

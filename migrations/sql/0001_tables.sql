@@ -154,6 +154,7 @@ CREATE TABLE books.valuations (
     esg_coverage FLOAT,
     diversification FLOAT,
     benchmark FLOAT,
+    benchmark_last FLOAT,
     benchmark_date DATE,
     data_version INTEGER NOT NULL,
     ledger_seq INTEGER NOT NULL,

@@ -12,6 +12,7 @@ from adapters.executors.solving import InlineSolver
 from adapters.postgres.track import load_track
 from daemon import wiring
 from daemon.settings.load import load_settings
+from domain.errors import InputError
 from domain.metrics.measures import MEASURES, measures
 from tests.desk import month_ends, simulated_prices
 
@@ -79,6 +80,15 @@ def test_a_backtest_matches_a_paper_run_to_the_cent(desk, prices):
         assert track == stored(desk, track.name)
 
 
+def test_an_index_is_picked_from_a_file_of_several_by_name(desk, prices):
+    configure(desk, {"main": TERMS | {"benchmark": {"source": "prices.csv", "name": "S05"}}})
+    (track,) = backtest(desk)
+    assert track.points[-1].benchmark == approx(prices["S05"][DAYS[-1]] / prices["S05"][ENDS[12]])
+    configure(desk, {"main": TERMS | {"benchmark": "prices.csv"}})
+    with pytest.raises(InputError, match="has 12 series"):
+        backtest(desk)
+
+
 def test_a_broker_portfolio_is_backtested_as_paper(desk, prices):
     configure(
         desk,
@@ -122,16 +132,16 @@ def test_sql_gives_the_same_measures_for_any_period(desk, prices):
 
 
 def test_an_index_that_comes_late_holds_up_nothing_and_catches_up(desk):
-    days = sorted([*ENDS[:15], date(2019, 2, 27)])
+    days = sorted([*ENDS[:15], date(2019, 2, 27), date(2019, 3, 14)])
     index = simulated_prices(days, 1, seed=5)
     desk.write_prices(simulated_prices(days))
     desk.configure(**TERMS, benchmark="market.csv")
     desk.write_prices(index, date(2019, 2, 27), name="market.csv")
-    assert not desk.run(until=ENDS[13])
+    assert not desk.run(until=date(2019, 3, 14))
     desk.write_prices(index, name="market.csv")
     assert not desk.run()
     closes = index["S00"]
-    known = [ENDS[12], date(2019, 2, 27), date(2019, 2, 27), ENDS[14]]
+    known = [ENDS[12], date(2019, 2, 27), date(2019, 2, 27), None, ENDS[14]]
     assert desk.column("SELECT benchmark FROM audit.growth ORDER BY date") == approx(
-        [closes[day] / closes[ENDS[12]] for day in known]
+        [day and closes[day] / closes[ENDS[12]] for day in known]
     )

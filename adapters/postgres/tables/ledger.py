@@ -110,6 +110,7 @@ class ValuationRow(Row, table=True):
     esg_coverage: float | None
     diversification: float | None
     benchmark: float | None
+    benchmark_last: float | None
     benchmark_date: dt.date | None
     data_version: int
     ledger_seq: int
