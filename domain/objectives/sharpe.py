@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from domain.arrays import Vector
+from domain.estimation.risk import weighted_sums
 from domain.optimization.problem import Problem
 
 LEAST_DEVIATION = 1e-12
@@ -12,13 +13,13 @@ LEAST_DEVIATION = 1e-12
 
 def modified_sharpe(problem: Problem, weights: Vector) -> float:
     """Excess mean / s.d., or excess mean * s.d. when the excess is negative."""
-    excess, deviation = _excess_and_deviation(problem, weights)
+    excess, deviation = excess_and_deviation(problem, weights)
     return excess / deviation if excess >= 0 else excess * deviation
 
 
 def sharpe(problem: Problem, weights: Vector) -> float:
     """Excess mean / s.d., or the excess mean alone when it is negative."""
-    excess, deviation = _excess_and_deviation(problem, weights)
+    excess, deviation = excess_and_deviation(problem, weights)
     return excess / deviation if excess >= 0 else excess
 
 
@@ -26,7 +27,7 @@ def assr(problem: Problem, weights: Vector) -> float:
     ratio = sharpe(problem, weights)
     if ratio <= 0:
         return ratio
-    skewness, _ = shape(problem.estimates.scenarios @ weights)
+    skewness, _ = shape(weighted_sums(problem.estimates.scenarios, weights))
     return with_skewness(ratio, skewness, problem.strategy.skew_preference)
 
 
@@ -34,7 +35,7 @@ def aksr(problem: Problem, weights: Vector) -> float:
     ratio = sharpe(problem, weights)
     if ratio <= 0:
         return ratio
-    return with_kurtosis(ratio, *shape(problem.estimates.scenarios @ weights))
+    return with_kurtosis(ratio, *shape(weighted_sums(problem.estimates.scenarios, weights)))
 
 
 def with_skewness(ratio: float, skewness: float, preference: float) -> float:
@@ -60,6 +61,6 @@ def shape(returns: Vector) -> tuple[float, float]:
     return float(np.sum(squares * standard) / degrees), float(np.sum(squares**2) / degrees)
 
 
-def _excess_and_deviation(problem: Problem, weights: Vector) -> tuple[float, float]:
-    excess = float(problem.estimates.mean @ weights) - problem.strategy.risk_free
+def excess_and_deviation(problem: Problem, weights: Vector) -> tuple[float, float]:
+    excess = float((problem.estimates.mean * weights).sum()) - problem.strategy.risk_free
     return excess, max(math.sqrt(problem.estimates.risk.variance(weights)), LEAST_DEVIATION)

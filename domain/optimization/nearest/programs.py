@@ -21,7 +21,7 @@ def on_names(limits: Limits, names: Indices, cost: Vector | None = None) -> Vect
 
 
 def on_any_names(limits: Limits) -> tuple[Vector, Vector] | None:
-    """The least turnover with no count and no buy-in, and what buying each asset would add to it."""
+    """The least turnover with no count or buy-in, and what buying each asset would add to it."""
     names = np.flatnonzero(limits.upper > 0)
     lower, upper = (bounds[names] for bounds in tolerant_box(limits))
     program = _Program(limits, names, lower * limits.frozen[names], upper, None)

@@ -11,7 +11,7 @@ import numpy as np
 
 from domain.arrays import Vector
 from domain.solvers.sharpe.certificate import Certificate
-from domain.solvers.sharpe.effort import Effort, OutOfWorkError
+from domain.solvers.sharpe.effort import OutOfWorkError
 from domain.solvers.sharpe.goals import Goal
 from domain.solvers.sharpe.incumbent import Incumbent
 from domain.solvers.sharpe.kernels.descent import Aim
@@ -42,11 +42,10 @@ class Search:
         goal: Goal,
         start: Vector,
         gap: float,
-        effort: Effort,
         warm: Point | None = None,
     ) -> None:
-        self._relaxation, self._gap, self._effort = relaxation, gap, effort
-        self.best = Incumbent(relaxation, goal, effort, start)
+        self._relaxation, self._gap = relaxation, gap
+        self.best = Incumbent(relaxation, goal, start)
         mean, variance = relaxation.moments(start)
         tolerance = variance / max(abs(mean), 0.1 * math.sqrt(variance), 1e-100)
         tolerance = min(max(tolerance, 1e-3, goal.tolerances[0]), goal.tolerances[1])
@@ -75,6 +74,10 @@ class Search:
                 if self._node is None or self.bound <= self._cutoff or self.best.value >= enough:
                     return
                 self._tighten(self._node, visit)
+                if self._node.point.riskless:  # No bound can be had, so branching has no guide.
+                    self.best.round(self._node.point)
+                    self.best.swap()
+                    return
                 if visit >= _SWAP_AFTER and self.bound > self._cutoff:
                     self.best.swap()
                 self._node = self._split(self._node)
@@ -96,7 +99,7 @@ class Search:
             if due and worth > self.best.value:
                 self.best.round(point)
             slack = max(0.25 * (worth - self._cutoff), 0.3 * self._gap * abs(self.best.value))
-            if node.goal.bound <= worth + slack or not self._narrow(node):
+            if point.riskless or node.goal.bound <= worth + slack or not self._narrow(node):
                 return
             # The proof, not the relaxation, holds the bound up: solve where it is weakest.
             wanted = max(node.goal.weakest, node.goal.tolerances[0])
@@ -105,7 +108,6 @@ class Search:
             self._relax(node, tolerance, (tolerance, tolerance))
 
     def _relax(self, node: _Node, tolerance: float, tolerances: tuple[float, float]) -> None:
-        self._effort.spend()
         aim = Aim(tolerance, *tolerances, min(0.1 * self._gap, 1e-4), -math.inf)
         point, assets, margins = self._relaxation.solve(node.choice, node.point, aim)
         certificate = Certificate(self._relaxation, node.choice, point, assets, margins)

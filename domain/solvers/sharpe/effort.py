@@ -1,8 +1,10 @@
 """The work that a search may do."""
 
-import time
+from time import monotonic
 
 from domain.optimization.options.search import SearchOptions
+
+_OPERATIONS = 2e7
 
 
 class OutOfWorkError(Exception):
@@ -15,11 +17,15 @@ class Effort:
     def __init__(self, options: SearchOptions) -> None:
         self.work, self.timed_out = 0, False
         self._most = options.work
-        self._deadline = time.monotonic() + options.time_limit
+        self._deadline = monotonic() + options.time_limit
 
     def spend(self) -> None:
-        if 0 < self.work < self._most and time.monotonic() > self._deadline:
+        if 0 < self.work < self._most and monotonic() > self._deadline:
             self._most, self.timed_out = self.work, True
         if self.work >= self._most:
             raise OutOfWorkError
         self.work += 1
+
+    def surcharge(self, operations: float) -> None:
+        """A heavy solve counts as several."""
+        self.work += int(operations / _OPERATIONS)

@@ -4,7 +4,6 @@ import numpy as np
 
 from domain.arrays import Mask, Vector
 from domain.optimization.checker import violations
-from domain.solvers.sharpe.effort import Effort
 from domain.solvers.sharpe.goals import Goal
 from domain.solvers.sharpe.kernels.descent import Aim
 from domain.solvers.sharpe.relaxation import EXACT, Choice, Point, Relaxation
@@ -15,8 +14,8 @@ _SWAP_TRIES = 12
 
 
 class Incumbent:
-    def __init__(self, relaxation: Relaxation, goal: Goal, effort: Effort, start: Vector) -> None:
-        self.relaxation, self._goal, self._effort = relaxation, goal, effort
+    def __init__(self, relaxation: Relaxation, goal: Goal, start: Vector) -> None:
+        self.relaxation, self._goal = relaxation, goal
         self.weights, self.value = start, goal.value(*relaxation.moments(start))
         self.point: Point | None = None
         self._tried: set[tuple[bytes, bool]] = set()
@@ -50,7 +49,6 @@ class Incumbent:
         if key in self._tried or names.sum() > self.relaxation.limits.max_assets:
             return False
         self._tried.add(key)
-        self._effort.spend()
         choice, tolerance = Choice(names, names), warm.tolerance
         if screen:
             level = tolerance * warm.mean - warm.variance / 2

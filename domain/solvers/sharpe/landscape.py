@@ -1,12 +1,13 @@
 """`assr` or `aksr` near a portfolio, as the mean-variance problem that agrees with it there."""
 
-import math
-
 import numpy as np
 
 from domain.arrays import Vector
+from domain.estimation.risk import weighted_sums
 from domain.objectives.sharpe import (
-    LEAST_DEVIATION,
+    aksr,
+    assr,
+    excess_and_deviation,
     shape,
     standardised,
     with_kurtosis,
@@ -18,29 +19,27 @@ _STEP = 1e-6
 
 
 class Landscape:
-    """Sums run in `einsum`, where they do not depend on the number of BLAS threads."""
-
     def __init__(self, problem: Problem) -> None:
-        self._strategy, self._estimates = problem.strategy, problem.estimates
+        self._problem, self._strategy, self._estimates = (
+            problem,
+            problem.strategy,
+            problem.estimates,
+        )
         self.excess = problem.estimates.mean - problem.strategy.risk_free
 
     def returns(self, weights: Vector) -> Vector:
-        held = np.flatnonzero(weights)
-        returns: Vector = np.einsum("ti,i->t", self._estimates.scenarios[:, held], weights[held])
-        return returns
+        return weighted_sums(self._estimates.scenarios, weights)
 
     def value(self, weights: Vector) -> float:
-        mean, deviation, _ = self._moments(weights)
-        if mean <= 0:
-            return mean
-        return self._adjusted(np.array([mean / deviation, *shape(self.returns(weights))]))
+        return (assr if self._strategy.objective == "assr" else aksr)(self._problem, weights)
 
     def slopes(self, weights: Vector) -> tuple[Vector, Vector]:
         """The gradient of half the variance, and that of the objective over its usual curvature.
 
         With their sum as the mean, mean - variance / 2 rises as the objective does.
         """
-        risk, (mean, deviation, exposures) = self._estimates.risk, self._moments(weights)
+        risk, (mean, deviation) = self._estimates.risk, excess_and_deviation(self._problem, weights)
+        exposures = risk.exposures(weights)
         marginal = np.einsum("ti,t->i", risk.loadings, exposures) + risk.diagonal * weights
         ratio, returns = max(mean / deviation, 1e-3), self.returns(weights)
         (standard, spread), (skewness, kurtosis) = standardised(returns), shape(returns)
@@ -55,13 +54,6 @@ class Landscape:
         gradient = np.einsum("ti,t->i", self._estimates.scenarios, by_scenario)
         gradient += by_ratio * (self.excess - ratio * marginal / deviation) / deviation
         return marginal, gradient * deviation**2 / (ratio * max(abs(by_ratio), 1))
-
-    def _moments(self, weights: Vector) -> tuple[float, float, Vector]:
-        risk, held = self._estimates.risk, np.flatnonzero(weights)
-        exposures = np.einsum("ti,i->t", risk.loadings[:, held], weights[held])
-        variance = (exposures**2).sum() + (risk.diagonal * weights**2).sum()
-        deviation = max(math.sqrt(variance), LEAST_DEVIATION)
-        return float((self.excess * weights).sum()), deviation, exposures
 
     def _adjusted(self, figures: Vector) -> float:
         ratio, skewness, kurtosis = figures.tolist()

@@ -8,7 +8,7 @@ from domain.solvers.sharpe.effort import Effort, OutOfWorkError
 from domain.solvers.sharpe.landscape import Landscape
 from domain.solvers.sharpe.solver import best_ratio
 
-_FIRST_VISITS = 30
+_FIRST_VISITS = 100
 
 
 def solve(problem: Problem) -> Answer:

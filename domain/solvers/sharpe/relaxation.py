@@ -6,13 +6,15 @@ import numpy as np
 
 from domain.arrays import Indices, Mask, Matrix, Vector
 from domain.estimation.risk import FactorRisk
-from domain.optimization.nearest.ranking import tolerant_box
 from domain.optimization.limits import Limits
+from domain.optimization.nearest.ranking import tolerant_box
+from domain.solvers.sharpe.effort import Effort
 from domain.solvers.sharpe.kernels import response as rows
 from domain.solvers.sharpe.kernels.algebra import products
 from domain.solvers.sharpe.kernels.descent import Aim, descend
 
 EXACT = 1e-10
+RISKLESS = 1e3  # With fewer returns than assets, a sample covariance may allow any ratio at all.
 _ENTRANTS = 24
 
 
@@ -36,6 +38,10 @@ class Point:
     def weights(self) -> Vector:
         return self.shares * self.sizes
 
+    @property
+    def riskless(self) -> bool:
+        return self.feasible and 0 < RISKLESS**2 * self.variance < self.mean * abs(self.mean)
+
 
 @dataclass(frozen=True, eq=False)
 class Choice:
@@ -56,8 +62,11 @@ class Relaxation:
     The hull covers the asset's weight, its turnover, its place in the count and its own variance.
     """
 
-    def __init__(self, mean: Vector, risk: FactorRisk, limits: Limits, start: Vector) -> None:
-        self.limits, size = limits, len(mean)
+    def __init__(
+        self, mean: Vector, risk: FactorRisk, limits: Limits, start: Vector, effort: Effort
+    ) -> None:
+        self.limits, self._risk, size = limits, risk, len(mean)
+        self._effort = effort
         self.system = _system(risk, limits, start)
         self.table = np.zeros((rows.TABLE_ROWS, size))
         self.mean, self.diagonal, self.lower, self.upper, self.held, self.variances = self.table[:6]
@@ -69,15 +78,7 @@ class Relaxation:
         self.root = Choice(limits.frozen & (self.upper > 0), self.upper > 0)
 
     def moments(self, weights: Vector) -> tuple[float, float]:
-        exposures = self._exposures(weights)
-        variance = (exposures**2).sum() + (self.diagonal * weights**2).sum()
-        return float((self.mean * weights).sum()), float(variance)
-
-    def _exposures(self, weights: Vector) -> Vector:
-        assets = np.flatnonzero(weights)
-        loadings = self.system.columns[assets, : self.system.factors]
-        exposures: Vector = np.einsum("it,i->t", loadings, weights[assets])
-        return exposures
+        return float((self.mean * weights).sum()), self._risk.variance(weights)
 
     def weights(self, point: Point) -> Vector:
         """Over all assets. Every trade costs a ticket, so a rounding error must not become one."""
@@ -97,7 +98,7 @@ class Relaxation:
         assets = np.flatnonzero(weights)
         duals = np.zeros(self.system.columns.shape[1] + 2)
         factors = self.system.factors
-        duals[:factors] = self._exposures(weights)
+        duals[:factors] = self._risk.exposures(weights)
         point = Point(assets, np.ones(len(assets)), weights[assets], duals, tolerance)
         duals[factors] = np.median(self.margins(point, assets))
         return point
@@ -105,7 +106,8 @@ class Relaxation:
     def margins(self, point: Point, assets: Indices) -> Vector:
         """What a unit of each asset earns at the point's prices for risk and the linear limits."""
         charges = products(self.system.columns, assets, point.duals)
-        return point.tolerance * self.mean[assets] - charges
+        margins: Vector = point.tolerance * self.mean[assets] - charges
+        return margins
 
     def gains(
         self, assets: Indices, margins: Matrix, toll: Matrix | float, hedge: Vector | float = 0.0
@@ -126,6 +128,7 @@ class Relaxation:
 
     def solve(self, choice: Choice, warm: Point, aim: Aim) -> tuple[Point, Indices, Vector]:
         """The solution, the allowed assets, and their margins there."""
+        self._effort.spend()
         allowed = np.flatnonzero(choice.allowed)
         shares, sizes = np.zeros(len(self.mean)), self.lower.copy()
         shares[warm.assets], sizes[warm.assets] = warm.shares, warm.sizes
@@ -139,7 +142,7 @@ class Relaxation:
             margins = self.margins(point, allowed)
             toll, rent = point.duals[-2:]
             outside = ~working[allowed] & self.may_gain(allowed, margins, toll)
-            if not outside.any():
+            if not outside.any() or point.riskless:
                 return point, allowed, margins
             others = allowed[outside]
             gains, best_sizes = self.gains(others, margins[outside], toll)
@@ -166,7 +169,8 @@ class Relaxation:
         costless = False if self.counted else table[rows.LOWER] == 0
         table[rows.LEAST_SHARE], table[rows.MOST_SHARE] = choice.required[assets] | costless, 1
         table[rows.SHARE], table[rows.SIZE] = shares, sizes
-        found = descend(self.system, assets, table, duals, aim)
+        *found, operations = descend(self.system, assets, table, duals, aim)
+        self._effort.surcharge(operations)
         return Point(assets, table[rows.SHARE].copy(), table[rows.SIZE].copy(), duals, *found)
 
 

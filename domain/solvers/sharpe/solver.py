@@ -10,10 +10,9 @@ from domain.optimization.problem import Answer, Problem
 from domain.solvers.sharpe.branching import Search
 from domain.solvers.sharpe.effort import Effort
 from domain.solvers.sharpe.goals import Ratio, Utility
-from domain.solvers.sharpe.relaxation import Relaxation
+from domain.solvers.sharpe.relaxation import RISKLESS, Relaxation
 
 _ABOUT_ZERO = 1e-9
-_RISKLESS = 1e3  # With fewer returns than assets, a sample covariance may allow any ratio at all.
 
 
 def solve(problem: Problem) -> Answer:
@@ -31,13 +30,13 @@ def best_ratio(
     if problem.strategy.objective != "modified-sharpe" and (excess * start).sum() <= 0:
         # These rank by the mean alone until it is positive.
         riskless = FactorRisk(np.zeros(len(start)), np.empty((0, len(start))))
-        search = Search(Relaxation(excess, riskless, limits, start), Utility(), start, gap, effort)
+        search = Search(Relaxation(excess, riskless, limits, start, effort), Utility(), start, gap)
         search.run(enough=_ABOUT_ZERO)
         start = search.best.weights
         if search.best.value <= 0:
             return start, search.bound if search.bound <= 0 else None
-    relaxation = Relaxation(excess, problem.estimates.risk, limits, start)
-    search = Search(relaxation, Ratio.unproven(relaxation, gap), start, gap, effort)
-    search.run(_RISKLESS, visits)
+    relaxation = Relaxation(excess, problem.estimates.risk, limits, start, effort)
+    search = Search(relaxation, Ratio.unproven(relaxation, gap), start, gap)
+    search.run(RISKLESS, visits)
     bound = _ABOUT_ZERO if abs(search.bound) < _ABOUT_ZERO else search.bound
-    return search.best.weights, bound if bound < _RISKLESS else None
+    return search.best.weights, bound if bound < RISKLESS else None

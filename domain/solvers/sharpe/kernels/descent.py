@@ -19,6 +19,7 @@ from domain.solvers.sharpe.kernels.response import (
     MEAN,
     SHARE,
     SIZE,
+    TABLE_ROWS,
     VARIANCE,
     System,
     recentre,
@@ -183,10 +184,10 @@ def _retune(
 @entry
 def descend(
     system: System, assets: Indices, table: Matrix, duals: Vector, aim: Aim
-) -> tuple[float, float, float, bool]:
+) -> tuple[float, float, float, bool, float]:
     """Updates `duals`, and the shares and sizes in `table`, which has a column for each asset.
 
-    Returns the tolerance, the mean, the variance, and whether the limits hold.
+    Returns the tolerance, the mean, the variance, whether the limits hold, and the operations done.
     """
     residual, direction = np.empty(len(duals)), np.empty(len(duals))
     signs, tolerance, steps = np.empty(len(system.least)), aim.tolerance, 0
@@ -197,7 +198,7 @@ def descend(
         spread += abs(table[MEAN, i]) / len(assets)
         steepest = max(steepest, abs(table[MEAN, i]))
         calmest, wildest = min(calmest, table[VARIANCE, i]), max(wildest, table[VARIANCE, i])
-    mean, variance, stiffness = 0.0, 0.0, _FIRST_STIFFNESS
+    mean, variance, operations, stiffness = 0.0, 0.0, 0.0, _FIRST_STIFFNESS
     breach, allowed = 1.0, max(1e-3 * aim.accuracy, 1e-11)
     for rounds in range(_ROUNDS):
         reward = tolerance * spread
@@ -213,7 +214,7 @@ def descend(
             scale = variance + tolerance * abs(mean)
             value = tolerance * mean - variance / 2 + excess
             if value < floor and value + regret(table, duals[-2], duals[-1]) < floor:
-                return tolerance, mean, variance, False
+                return tolerance, mean, variance, False, operations
             error = dot(residual, residual, system.factors)
             if breach <= allowed and error <= 0.1 * aim.accuracy * scale:
                 break
@@ -225,6 +226,9 @@ def descend(
             fall = dot(residual, direction, len(duals))
             _advance(system, table, duals, direction, signs, fall, calmest + tolerance * steepest)
             steps += 1
+            operations += (
+                len(assets) * len(duals) + min(moves.size, system.factors) ** 2 * moves.size / 3
+            )
         gap = regret(table, duals[-2], duals[-1])
         peak = variance / max(abs(mean), 1e-100)
         peak = min(max(peak, aim.least_tolerance), aim.most_tolerance)
@@ -239,4 +243,15 @@ def descend(
         # A stiffer pull makes a smoother dual, on which Newton's method gets further.
         stiffness *= 0.3 if breach <= allowed else 10.0
         stiffness = min(max(stiffness, _LEAST_STIFFNESS), _MOST_STIFFNESS)
-    return tolerance, mean, variance, breach <= 10 * allowed
+    return tolerance, mean, variance, breach <= 10 * allowed, operations
+
+
+def _load() -> None:
+    """Compiles or loads the kernels on import, so that no solve's time limit pays for it."""
+    assets, limits, duals = np.zeros(1, dtype=np.int64), np.ones(3), np.zeros(3)
+    system = System(np.ones((1, 1)), 0, limits, limits, np.empty((1, 1)), assets, assets)
+    descend(system, assets, np.ones((TABLE_ROWS, 1)), duals, Aim(1.0, 1.0, 1.0, 1.0, np.inf))
+    products(system.columns, assets, duals)
+
+
+_load()
