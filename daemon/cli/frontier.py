@@ -90,7 +90,7 @@ def _show(points: "tuple[FrontierPoint, ...]", path: Path | None) -> None:
         return
     print_table(
         "",
-        [*(f">{name.replace('_', ' ').capitalize()}" for name in header[:-2]), "Kind", ""],
+        [*(f">{name}" for name in header[:-2]), "kind", ""],
         [
             (
                 number,

@@ -123,6 +123,14 @@ class Strategy(Options):
             return float(given)
         raise ValueError(f"give a score from 0 to 100, or one of {', '.join(SCREENS)}")
 
+    @field_validator("preferences", mode="wrap")
+    @classmethod
+    def _numbers_or_preset(cls, given: Any, parse: Any) -> Any:
+        try:
+            return parse(given)
+        except ValueError:  # Pydantic would report each side of the union.
+            raise ValueError("give a list of numbers from 0, or a preset such as agent-1") from None
+
     @model_validator(mode="after")
     def _known_names(self) -> Self:
         if self.objective not in OBJECTIVES:

@@ -33,6 +33,7 @@ def test_presets_and_numbers_become_shares(objective, given, shares):
     [
         ("mean-risk-esg", [1, 1], r"takes 3 numbers, not 2; give \[return, risk, ESG\]"),
         ("prospect-esg", "agent-4", "agent-1 to agent-3"),
+        ("prospect-esg", [1, -1], "^--set: preferences: give a list of numbers from 0"),
         ("prospect-esg", [0, 0], "raise at least one"),
     ],
 )
