@@ -24,7 +24,11 @@ class Month:
 
 def cost_share(point: Point) -> float:
     """Fees as a share of the wealth before them."""
-    return float(point.costs / (point.wealth + point.costs)) if point.wealth > 0 else 0.0
+    return (
+        float(point.costs / (point.wealth + point.costs))
+        if point.costs and point.wealth > 0
+        else 0.0
+    )
 
 
 def levels(track: Track, basis: Basis) -> Vector:
