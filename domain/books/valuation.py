@@ -63,8 +63,8 @@ class Valuation:
     def digest(self, ledger_hash: str, previous: str) -> str:
         marks = [[s, m.price, m.date, m.prior, m.flag] for s, m in sorted(self.marks.items())]
         figures = [self.date, self.wealth, self.esg, self.esg_coverage, self.data_version]
-        measures = [*floats(self.years, self.diversification, self.benchmark), self.benchmark_date]
-        return chain_hash([previous, ledger_hash, *figures, *measures, marks])
+        measures = floats(self.years, self.diversification, self.benchmark, self.benchmark_last)
+        return chain_hash([previous, ledger_hash, *figures, *measures, self.benchmark_date, marks])
 
     def with_scores(self, scores: Mapping[str, float]) -> "Valuation":
         """The mean score of the rated holdings, and their share of all holdings."""
