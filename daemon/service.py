@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from datetime import UTC, date
+from datetime import UTC, date, datetime
 from functools import partial
 
 import structlog
@@ -99,11 +99,19 @@ def serve(
     log.info("started", portfolios=len(cycle.mandates))
     # The signal handler sets `stop` on this thread, so this thread must not hold its lock.
     while not (finished.wait(0.1) or cycle.stop.is_set()):
-        pass
+        follow_clock(scheduler)
     scheduler.shutdown()
     problems = _flush(cycle) if finished.is_set() else []
     log.info("stopped")
     return problems
+
+
+def follow_clock(scheduler: BackgroundScheduler) -> None:
+    """APScheduler plans by the wall clock, so it would sleep for as long as that was set back."""
+    for job in scheduler.get_jobs():
+        now = datetime.now(UTC)
+        if job.next_run_time > now + 2 * job.trigger.interval:
+            job.modify(next_run_time=now)
 
 
 def _guarded(cycle: Cycle, pulse: Pulse, name: str, job: Callable[[], object]) -> None:
