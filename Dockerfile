@@ -12,7 +12,10 @@ COPY migrations migrations
 RUN /opt/swarmfolio/bin/pip install --no-deps . && /opt/swarmfolio/bin/pip check
 
 FROM python:3.11.14-slim-bookworm
-RUN useradd --uid 10001 --user-group --home-dir /var/lib/swarmfolio --no-log-init swarmfolio \
+# `backup` needs this pg_dump where the database speaks TLS, as the bundled one does not.
+RUN apt-get update && apt-get install --yes --no-install-recommends "postgresql-client-15=15.*" \
+    && rm -rf /var/lib/apt/lists/* \
+    && useradd --uid 10001 --user-group --home-dir /var/lib/swarmfolio --no-log-init swarmfolio \
     && install --directory --owner swarmfolio --group swarmfolio /var/lib/swarmfolio
 COPY --from=build /opt/swarmfolio /opt/swarmfolio
 # No kernel is compiled into the image. Each processor type compiles its own once, onto the volume.
