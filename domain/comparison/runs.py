@@ -1,13 +1,11 @@
 """One solver and seed on a problem that stays the same."""
 
-import pkgutil
 import time
 from dataclasses import dataclass, field, replace
 
-from domain.arrays import Vector
 from domain.optimization.checker import violations
 from domain.optimization.problem import Problem
-from domain.optimization.solve import run_solver
+from domain.optimization.solve import run_solver, value_of
 from domain.solvers.swarm import solver as swarms
 from domain.solvers.swarm.population import Population
 from domain.solvers.swarm.variants import VARIANTS
@@ -34,10 +32,6 @@ class Run:
     broken: list[str]
     seconds: float
     trace: Trace
-
-
-def value_of(problem: Problem, weights: Vector) -> float:
-    return float(pkgutil.resolve_name(problem.strategy.model.value)(problem, weights))
 
 
 def warm_up(problem: Problem, solver: str) -> None:

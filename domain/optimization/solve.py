@@ -4,6 +4,7 @@ import pkgutil
 import time
 from dataclasses import replace
 
+from domain.arrays import Vector
 from domain.estimation.estimates import Estimates, estimate
 from domain.optimization.checker import TOLERANCE, binding_limits, violations
 from domain.optimization.feasibility import nearest_feasible
@@ -55,12 +56,16 @@ def run_solver(problem: Problem) -> Answer:
     return answer
 
 
+def value_of(problem: Problem, weights: Vector) -> float:
+    return float(pkgutil.resolve_name(problem.strategy.model.value)(problem, weights))
+
+
 def _checked(request: Request, problem: Problem, answer: Answer) -> Solution:
     strategy = problem.strategy
     if broken := violations(problem.limits, answer.weights):
         note = f"solver '{strategy.solver}' broke {', '.join(broken)}; nothing is traded"
         return _keep(request, problem, "infeasible", note)
-    objective = float(pkgutil.resolve_name(strategy.model.value)(problem, answer.weights))
+    objective = value_of(problem, answer.weights)
     bound = answer.bound
     if bound is not None:
         excess = bound - objective if strategy.model.minimises else objective - bound
