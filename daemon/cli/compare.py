@@ -109,8 +109,8 @@ def _run_all(problem: "Problem", solvers: list[str], seeds: range) -> "dict[str,
 
 
 def _report(problem: "Problem", runs: "dict[str, list[Run]]") -> dict[str, Any]:
-    from domain.comparison.runs import value_of
     from domain.comparison.statistics import outcomes, paired_test, summarise
+    from domain.optimization.solve import value_of
 
     start = value_of(problem, problem.start)
     values = {solver: outcomes(own, start) for solver, own in runs.items()}

@@ -9,9 +9,9 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from domain.comparison.runs import run, value_of
+from domain.comparison.runs import run
 from domain.comparison.statistics import outcomes, paired_test, summarise
-from domain.optimization.solve import pose, solve
+from domain.optimization.solve import pose, solve, value_of
 from domain.solvers.swarm.variants import VARIANTS
 from tests.benchmarks.table import print_table
 from tests.shared import DATA, case_request, request_for, sharpe_cases
