@@ -37,7 +37,6 @@ def frontier(
     ] = None,
 ) -> None:
     """Show the alternatives of mean-risk-esg (the default) or prospect-esg; CSV when piped."""
-    from adapters.executors.cores import use_one_blas_thread
     from domain.optimization.preferences import CHOOSING_OBJECTIVES
     from domain.optimization.solve import solve
 
@@ -49,7 +48,6 @@ def frontier(
             f"objective '{request.strategy.objective}' has no frontier; set objective to "
             f"{' or '.join(CHOOSING_OBJECTIVES)}, or use `swarmfolio optimize`"
         )
-    use_one_blas_thread()
     with console(stderr=True).status("Solving"):
         solution = solve(request)
     if not solution.tradable:

@@ -6,6 +6,7 @@ import sys
 
 import typer
 
+from adapters.executors.cores import use_one_blas_thread
 from daemon.kernel_cache import choose_kernel_cache
 from domain.errors import SwarmfolioError
 
@@ -77,6 +78,7 @@ def build_app(only: str | None = None) -> typer.Typer:
 
 def main() -> None:
     choose_kernel_cache()
+    use_one_blas_thread()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A name may not fit the locale.
     try:
