@@ -169,9 +169,12 @@ class Relaxation:
         costless = False if self.counted else table[rows.LOWER] == 0
         table[rows.LEAST_SHARE], table[rows.MOST_SHARE] = choice.required[assets] | costless, 1
         table[rows.SHARE], table[rows.SIZE] = shares, sizes
-        *found, operations = descend(self.system, assets, table, duals, aim)
+        tolerance, mean, variance, feasible, operations = descend(
+            self.system, assets, table, duals, aim
+        )
         self._effort.surcharge(operations)
-        return Point(assets, table[rows.SHARE].copy(), table[rows.SIZE].copy(), duals, *found)
+        shares, sizes = table[rows.SHARE].copy(), table[rows.SIZE].copy()
+        return Point(assets, shares, sizes, duals, tolerance, mean, variance, feasible)
 
 
 def _system(risk: FactorRisk, limits: Limits, start: Vector) -> rows.System:
