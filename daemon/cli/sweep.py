@@ -130,10 +130,11 @@ def _print(rows: Sequence[Row], keys: Sequence[str]) -> None:
         for row in rows
     ]
     print_table("", [*keys, *(f">{title}" for title in _ON_SCREEN.values())], lines)
-    console().print(
-        f"Net of costs. The best of {len(rows)} owes part of its lead to luck; "
-        "check it with --split. --out FILE has every measure."
-    )
+    if (measured := sum("error" not in row for row in rows)) > 1:
+        console().print(
+            f"Net of costs. The best of {measured} owes part of its lead to luck; "
+            "check it with --split. --out FILE has every measure."
+        )
 
 
 def _write_report(path: Path, best: "list[Track]", rows: list[Row], keys: list[str]) -> None:
