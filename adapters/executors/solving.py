@@ -60,8 +60,10 @@ _recent = RecentEstimates()
 def solve_sharing(request: Request) -> Solution:
     use_one_blas_thread()
     started = time.perf_counter()
-    solution = solve(request, _recent.of(request.returns, request.strategy.recipe))
-    return replace(solution, seconds=time.perf_counter() - started)
+    estimates = _recent.of(request.returns, request.strategy.recipe)
+    estimating = time.perf_counter() - started
+    solution = solve(request, estimates)
+    return replace(solution, seconds=estimating + solution.seconds)
 
 
 @dataclass(frozen=True)

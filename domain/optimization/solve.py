@@ -2,6 +2,7 @@
 
 import pkgutil
 import time
+from collections.abc import Callable
 from dataclasses import replace
 
 from domain.arrays import Vector
@@ -13,12 +14,14 @@ from domain.optimization.problem import Answer, Problem
 from domain.optimization.registry import SOLVERS
 from domain.optimization.request import Request
 from domain.optimization.solution import Solution, Status, relative_gap
+from domain.optimization.strategy import Strategy
 
 OPTIMAL_GAP = 1e-4
 
 
 def solve(request: Request, estimates: Estimates | None = None) -> Solution:
     """Raises `InfeasibleError` when no turnover, however large, would meet the other limits."""
+    solver = solver_of(request.strategy)  # Loading its kernels is start-up, not solving.
     started = time.perf_counter()
     problem, relaxed = pose(request, estimates)
     strategy, limits = request.strategy, problem.limits
@@ -28,7 +31,7 @@ def solve(request: Request, estimates: Estimates | None = None) -> Solution:
         note = f"{needed}, above the limit of {limits.max_turnover:.2%}; nothing is traded"
         solution = _keep(request, replace(problem, limits=limits), "held", note)
     else:
-        solution = _checked(request, problem, run_solver(problem))
+        solution = _checked(request, problem, solver(problem))
         if relaxed and solution.tradable:
             solution = replace(solution, status="relaxed", note=f"{needed}, so that was allowed")
     return replace(solution, seconds=time.perf_counter() - started)
@@ -49,11 +52,14 @@ def pose(request: Request, estimates: Estimates | None = None) -> tuple[Problem,
     return problem, relaxed
 
 
-def run_solver(problem: Problem) -> Answer:
-    strategy = problem.strategy
+def solver_of(strategy: Strategy) -> Callable[[Problem], Answer]:
     path = strategy.model.auto if strategy.solver == "auto" else SOLVERS[strategy.solver]
-    answer: Answer = pkgutil.resolve_name(path)(problem)
-    return answer
+    solver: Callable[[Problem], Answer] = pkgutil.resolve_name(path)
+    return solver
+
+
+def run_solver(problem: Problem) -> Answer:
+    return solver_of(problem.strategy)(problem)
 
 
 def value_of(problem: Problem, weights: Vector) -> float:

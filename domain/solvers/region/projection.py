@@ -7,7 +7,7 @@ prices, so a projection costs a few passes over the assets, written so that they
 import numpy as np
 
 from domain.arrays import Mask, Matrix, Vector
-from domain.solvers.swarm.kernels.compiled import kernel, summing_kernel
+from domain.solvers.compiled import kernel, summing_kernel
 
 _RESIDUAL = 1e-12
 _NEWTON_STEPS = 60

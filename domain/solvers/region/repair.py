@@ -5,8 +5,8 @@ import numpy as np
 from domain.arrays import Mask, Matrix, Vector
 from domain.optimization.checker import violations
 from domain.optimization.problem import Problem
+from domain.solvers.compiled import kernel
 from domain.solvers.region.projection import project
-from domain.solvers.swarm.kernels.compiled import kernel
 
 _SMALLEST_TRADE = 1e-5
 

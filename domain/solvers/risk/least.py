@@ -1,10 +1,10 @@
 """`auto` for `min-risk`."""
 
 from domain.optimization.problem import Answer, Problem
+from domain.solvers.effort import Effort
 from domain.solvers.risk.names import RiskModel
 from domain.solvers.risk.polytope import Floors
 from domain.solvers.risk.search import Search
-from domain.solvers.sharpe.effort import Effort
 
 
 def solve(problem: Problem) -> Answer:

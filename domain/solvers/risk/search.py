@@ -9,9 +9,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from domain.arrays import Mask, Vector
+from domain.solvers.effort import Effort, OutOfWorkError
 from domain.solvers.risk.names import Names, RiskModel
 from domain.solvers.risk.polytope import Floors, Outcome
-from domain.solvers.sharpe.effort import Effort, OutOfWorkError
 
 _LEAST_GAIN = 1e-7
 _ENTERING = 12

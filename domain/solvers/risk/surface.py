@@ -8,12 +8,12 @@ from domain.arrays import Vector
 from domain.errors import InputError
 from domain.optimization.preferences import preference_shares
 from domain.optimization.problem import Answer, FrontierPoint, Problem
+from domain.solvers.effort import Effort
 from domain.solvers.pareto import preferred, undominated
 from domain.solvers.risk.grid import relaxed_grid
 from domain.solvers.risk.names import RiskModel
 from domain.solvers.risk.polytope import Floors
 from domain.solvers.risk.search import Search
-from domain.solvers.sharpe.effort import Effort
 
 # Floors that no feasible portfolio is found to meet move this share of the way to the start's.
 _RETREATS = (0.0, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0)

@@ -7,8 +7,8 @@ import numpy as np
 from domain.arrays import Vector
 from domain.optimization.checker import violations
 from domain.optimization.problem import Problem
+from domain.solvers.effort import Effort
 from domain.solvers.sharpe.branching import Search
-from domain.solvers.sharpe.effort import Effort
 from domain.solvers.sharpe.goals import Utility
 from domain.solvers.sharpe.kernels.descent import Aim
 from domain.solvers.sharpe.landscape import Landscape

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from domain.arrays import Vector
+from domain.solvers.effort import OutOfWorkError
 from domain.solvers.sharpe.certificate import Certificate
-from domain.solvers.sharpe.effort import OutOfWorkError
 from domain.solvers.sharpe.goals import Goal
 from domain.solvers.sharpe.incumbent import Incumbent
 from domain.solvers.sharpe.kernels.descent import Aim

@@ -3,8 +3,8 @@
 from contextlib import suppress
 
 from domain.optimization.problem import Answer, Problem
+from domain.solvers.effort import Effort, OutOfWorkError
 from domain.solvers.sharpe.ascent import Ascent
-from domain.solvers.sharpe.effort import Effort, OutOfWorkError
 from domain.solvers.sharpe.landscape import Landscape
 from domain.solvers.sharpe.solver import best_ratio
 

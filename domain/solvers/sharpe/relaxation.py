@@ -8,7 +8,7 @@ from domain.arrays import Indices, Mask, Matrix, Vector
 from domain.estimation.risk import FactorRisk
 from domain.optimization.limits import Limits
 from domain.optimization.nearest.ranking import tolerant_box
-from domain.solvers.sharpe.effort import Effort
+from domain.solvers.effort import Effort
 from domain.solvers.sharpe.kernels import response as rows
 from domain.solvers.sharpe.kernels.algebra import products
 from domain.solvers.sharpe.kernels.descent import Aim, descend

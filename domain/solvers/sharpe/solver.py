@@ -7,8 +7,8 @@ import numpy as np
 from domain.arrays import Vector
 from domain.estimation.risk import FactorRisk
 from domain.optimization.problem import Answer, Problem
+from domain.solvers.effort import Effort
 from domain.solvers.sharpe.branching import Search
-from domain.solvers.sharpe.effort import Effort
 from domain.solvers.sharpe.goals import Ratio, Utility
 from domain.solvers.sharpe.relaxation import RISKLESS, Relaxation
 

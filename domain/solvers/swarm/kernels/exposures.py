@@ -15,7 +15,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from domain.arrays import Indices, Matrix
-from domain.solvers.swarm.kernels.compiled import Names, kernel
+from domain.solvers.compiled import Names, kernel
 
 LANES, TEAM = 16, 3  # The running sums fit in the registers of AVX2, AVX-512 and NEON alike.
 _CACHE_LINE = 64

@@ -8,7 +8,7 @@ import numpy as np
 from domain.arrays import Indices, Matrix, Vector
 from domain.objectives.sharpe import LEAST_DEVIATION
 from domain.optimization.problem import Problem
-from domain.solvers.swarm.kernels.compiled import Names, kernel, summing_kernel
+from domain.solvers.compiled import Names, kernel, summing_kernel
 from domain.solvers.swarm.kernels.exposures import TEAM, pack_teams, power_sums, tiled
 from domain.solvers.swarm.kernels.region import ROUNDING, Region
 

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from domain.arrays import Indices, Matrix, Vector
-from domain.solvers.swarm.kernels.compiled import (
+from domain.solvers.compiled import (
     Keys,
     kernel,
     quarter,

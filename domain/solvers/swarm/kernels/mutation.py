@@ -3,7 +3,7 @@
 import numpy as np
 
 from domain.arrays import Indices, Matrix
-from domain.solvers.swarm.kernels.compiled import Keys, draw, kernel, uniform
+from domain.solvers.compiled import Keys, draw, kernel, uniform
 from domain.solvers.swarm.kernels.region import Region, list_movable
 
 

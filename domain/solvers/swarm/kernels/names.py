@@ -3,7 +3,7 @@
 import numpy as np
 
 from domain.arrays import Vector
-from domain.solvers.swarm.kernels.compiled import Names, kernel
+from domain.solvers.compiled import Names, kernel
 from domain.solvers.swarm.kernels.region import ROUNDING, Region, list_movable
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from domain.arrays import Indices, Matrix, Vector
-from domain.solvers.swarm.kernels.compiled import kernel, summing_kernel
+from domain.solvers.compiled import kernel, summing_kernel
 from domain.solvers.swarm.kernels.names import choose_names
 from domain.solvers.swarm.kernels.region import ROUNDING, Region
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from domain.arrays import Mask, Matrix, Vector
 from domain.optimization.limits import Limits
-from domain.solvers.swarm.kernels.compiled import Names, kernel
+from domain.solvers.compiled import Names, kernel
 
 ROUNDING = 1e-12  # Far inside the checker's tolerance, so that no swarm can exploit that.
 
