@@ -27,8 +27,7 @@ def order_violations(
     broken = []
     if holdings.cash - sum(values.values()) - fees < min(ZERO, holdings.cash):
         broken.append("cash")
-    turnover = (sum(abs(value) for value in values.values()) - holdings.shortfall) / base
-    if turnover > limits.max_turnover + _EPSILON:
+    if holdings.turnover(values.values()) > limits.max_turnover + _EPSILON:
         broken.append("max_turnover")
     weights, leeway = np.zeros(len(solution.symbols)), np.zeros(len(solution.symbols))
     for index in np.flatnonzero((solution.weights > 0) | (limits.holdings > 0)):

@@ -1,5 +1,6 @@
 """The book as a rebalance sees it."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from decimal import Decimal
 
@@ -33,6 +34,11 @@ class Holdings:
     @property
     def free_turnover(self) -> float:
         return float(max(ZERO, min(self.deposited, self.cash - self.reserve)) / self.investable)
+
+    def turnover(self, trades: Collection[Decimal]) -> float:
+        """Of trades given in money, negative to sell. Sales that meet a shortfall do not count."""
+        raised = max(self.shortfall, -sum(trades, ZERO)) if self.shortfall else ZERO
+        return float(max(ZERO, sum(map(abs, trades), -raised)) / self.investable)
 
     def weights(self, fixed: frozenset[str]) -> dict[str, float]:
         """Drifted weights, after the holdings not `fixed` have shrunk alike to fund a shortfall."""

@@ -1,13 +1,14 @@
 """A rebalance as a pure function of the holdings, the mandate and history up to its date."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
 from domain.errors import InfeasibleError, InputError
-from domain.mandate import Mandate
+from domain.mandate import Mandate, Terms
 from domain.market.history import History
-from domain.money import ZERO, to_price
+from domain.money import to_price
 from domain.optimization.eligibility import build_request
 from domain.optimization.request import Request
 from domain.optimization.solution import Solution
@@ -59,13 +60,7 @@ def plan_orders(
             prices[symbol] = to_price(quote.price)
     trades: dict[str, Decimal] = {}
     if solution.tradable:
-        trades = size_trades(solution, holdings, prices, mandate)
-        if broken := order_violations(trades, solution, holdings, prices, mandate):
-            note = (
-                f"rounded to lots, the orders would break a limit ({', '.join(broken)}), so "
-                "nothing is traded; allow fractions, a lower min_trade or more turnover"
-            )
-            trades, solution = {}, replace(solution, status="infeasible", note=note)
+        trades, solution = checked_trades(solution, holdings, prices, mandate)
     sells_first = sorted(trades.items(), key=lambda item: (item[1] > 0, item[0]))
     orders = tuple(
         Order(
@@ -79,6 +74,35 @@ def plan_orders(
         )
         for line, (symbol, trade) in enumerate(sells_first, start=1)
     )
-    traded = sum((order.quantity * order.price for order in orders), ZERO)
-    turnover = max(ZERO, traded - holdings.shortfall) / holdings.investable
-    return Plan(solution, orders, float(turnover))
+    values = [trade * prices[symbol] for symbol, trade in trades.items()]
+    return Plan(solution, orders, holdings.turnover(values))
+
+
+def checked_trades(
+    solution: Solution, holdings: Holdings, prices: Mapping[str, Decimal], terms: Terms
+) -> tuple[dict[str, Decimal], Solution]:
+    """Under `relax`, turnover also widens by what lots and fees add to restoring the limits."""
+    trades = size_trades(solution, holdings, prices, terms)
+    broken = order_violations(trades, solution, holdings, prices, terms)
+    if not broken:
+        return trades, solution
+    if terms.strategy.on_infeasible == "relax":
+        trades = size_trades(_allowing(solution, 2.0), holdings, prices, terms)
+        needed = holdings.turnover([trade * prices[symbol] for symbol, trade in trades.items()])
+        wider = _allowing(solution, max(needed, solution.limits.max_turnover))
+        if not order_violations(trades, wider, holdings, prices, terms):
+            note = (
+                f"with lots and fees, restoring the limits takes a turnover of {needed:.2%}, "
+                "so that was allowed"
+            )
+            relaxed = needed > solution.limits.max_turnover
+            return trades, replace(wider, status="relaxed", note=note) if relaxed else solution
+    note = (
+        f"rounded to lots, the orders would break a limit ({', '.join(broken)}), so "
+        "nothing is traded; allow fractions, a lower min_trade or more turnover"
+    )
+    return {}, replace(solution, status="infeasible", note=note)
+
+
+def _allowing(solution: Solution, turnover: float) -> Solution:
+    return replace(solution, limits=replace(solution.limits, max_turnover=turnover))

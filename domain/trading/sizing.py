@@ -29,6 +29,7 @@ def size_trades(
     sizer.keep_turnover()
     sizer.sell_up()
     sizer.fund()
+    sizer.raise_cash()
     sizer.buy_up()
     return {ticket.symbol: ticket.trade for ticket in sizer.tickets if ticket.trade}
 
@@ -101,6 +102,34 @@ class _Sizer:
             ticket.trade -= max(ZERO, min(wanted, floor_to(room, ticket.lot)))
         self._drop(self.side(1), self.cash_left)
         self._drop([t for t in self.side(-1) if self.proceeds(t, t.trade) < 0], self.cash_left)
+
+    def raise_cash(self) -> None:
+        """A withdrawal or an overdraft that is a cent short is not met, so what rounding and fees
+        leave open is sold outside the turnover limit: as little as will do, and an exit last."""
+        for may_exit in (False, True):
+            while (short := -self.cash_left()) > 0:
+                offers = []
+                for ticket in self.tickets:
+                    trade = self._sale_raising(ticket, short, may_exit=may_exit)
+                    gain = self.proceeds(ticket, trade) - self.proceeds(ticket, ticket.trade)
+                    if gain > 0:
+                        extra = (ticket.trade - trade) * ticket.price
+                        offers.append((max(ZERO, short - gain), extra, trade, ticket))
+                if not offers:
+                    break
+                *_, trade, ticket = min(offers, key=lambda offer: offer[:2])
+                ticket.trade = trade
+
+    def _sale_raising(self, ticket: Ticket, short: Decimal, *, may_exit: bool) -> Decimal:
+        """The trade that brings in `short` more, or as much of it as the weight limits allow."""
+        wanted = self.proceeds(ticket, ticket.trade) + short
+        most = floor_to(ticket.held - max(ZERO, ticket.least - ticket.lot), ticket.lot)
+        size = ticket.smallest
+        while size <= most and (missing := wanted - self.proceeds(ticket, -size)) > 0:
+            size += ceil_to(missing / ticket.price, ticket.lot)
+        if size > most and may_exit:
+            return -ticket.held
+        return -min(size, most) if most >= ticket.smallest else ticket.trade
 
     def buy_up(self) -> None:
         """Spends what rounding left over on the buys that fell furthest short of their targets."""

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -11,6 +12,7 @@ from domain.optimization.solve import solve
 from domain.trading.checker import order_violations
 from domain.trading.costs import fee_for
 from domain.trading.holdings import Holdings
+from domain.trading.plan import checked_trades
 from domain.trading.sizing import size_trades
 from tests.shared import request_for
 
@@ -19,9 +21,10 @@ def terms(**keys):
     return Terms(start=date(2020, 1, 31), capital=1, **keys)
 
 
-def scene(cash, shares, prices, targets, **strategy):
+def scene(cash, shares, prices, targets, reserve=0, **strategy):
     prices = {symbol: Decimal(price) for symbol, price in prices.items()}
     holdings = Holdings(Decimal(cash), {s: Decimal(n) for s, n in shares.items()}, prices)
+    holdings = replace(holdings, reserve=Decimal(reserve))
     weights = holdings.weights(frozenset())
     request = request_for(
         np.zeros((2, len(prices))),
@@ -55,6 +58,30 @@ def test_dust_is_not_traded():
 def test_dust_that_a_limit_needs_grows_to_a_ticket():
     given = scene(0, {"A": 610, "B": 390}, {"A": 1, "B": 1}, [0.6, 0.4], max_weight=0.6)
     assert size_trades(*given, terms(costs="none", min_trade=50)) == {"A": -50}
+
+
+@pytest.mark.parametrize(
+    "style", [{}, {"fractional": True}, {"lot_size": 100}, {"min_trade": 5000}]
+)
+@pytest.mark.parametrize(("cash", "reserve"), [(-19, 0), (0, 30), (0, 33_333), (0, 99_000)])
+def test_a_shortfall_is_raised_in_full_with_no_turnover_to_spare(style, cash, reserve):
+    shares, prices = {"A": 1000, "B": 250}, {"A": 50, "B": 200}
+    given, rules = scene(cash, shares, prices, [0.5, 0.5], reserve, max_turnover=0), terms(**style)
+    trades, solution = checked_trades(*given, rules)
+    sales = [-trade * prices[symbol] for symbol, trade in trades.items()]
+    spare = cash - reserve + sum(sale - fee_for(sale, rules.costs) for sale in sales)
+    assert solution.status == "feasible"
+    assert 0 <= spare < max(200 * rules.lot("B"), rules.smallest_trade)
+
+
+@pytest.mark.parametrize(("policy", "status"), [("relax", "relaxed"), ("hold", "infeasible")])
+def test_turnover_relaxes_for_the_fees_of_a_trade_that_a_limit_needs(policy, status):
+    limits = {"min_weight": 0.2, "max_turnover": 0.2}
+    given = scene(0, {"A": 90_000, "B": 10_000}, {"A": 1, "B": 1}, [0.8, 0.2], **limits)
+    trades, solution = checked_trades(*given, terms(strategy={"on_infeasible": policy}))
+    assert solution.status == status
+    assert trades.get("B", 0) >= 9_999 if policy == "relax" else not trades
+    assert sum(map(abs, trades.values())) / 100_000 <= solution.limits.max_turnover + 1e-9 < 0.202
 
 
 @pytest.mark.parametrize(
