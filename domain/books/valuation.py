@@ -1,9 +1,9 @@
 """Wealth on a date, with the drawdown and growth that deposits and withdrawals do not move."""
 
+import datetime as dt
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
 from decimal import Decimal
 
 from domain.books.ledger import Balances, Entry, chain_hash, floats
@@ -21,7 +21,7 @@ class Mark:
     """
 
     price: Decimal
-    date: date
+    date: dt.date
     prior: Decimal | None = None
     flag: str | None = None
 
@@ -35,7 +35,7 @@ class Valuation:
     `marks` cover the holdings, and symbols with open orders.
     """
 
-    date: date
+    date: dt.date
     balances: Balances
     marks: Mapping[str, Mark]
     wealth: Decimal
@@ -55,7 +55,7 @@ class Valuation:
     diversification: float | None = None
     benchmark: float | None = None  # Like `growth`; None while the benchmark has no data.
     benchmark_last: float | None = None  # Its last known level and date, to catch up from.
-    benchmark_date: date | None = None
+    benchmark_date: dt.date | None = None
 
     def value_of(self, symbol: str) -> Decimal:
         return amount(self.balances.shares.get(symbol, ZERO) * self.marks[symbol].price)
@@ -83,28 +83,29 @@ def wealth_of(balances: Balances, marks: Mapping[str, Mark]) -> Decimal:
 
 
 def value(
-    day: date,
+    day: dt.date,
     previous: Valuation | None,
     entries: Sequence[Entry],
     marks: Mapping[str, Mark],
     calendar: Calendar,
 ) -> Valuation:
-    """Values `previous` plus `entries`. Flows count at the close, before that day's fees."""
+    """Values `previous` plus `entries`. Flows count at the close: a deposit before that day's fees
+    and a withdrawal after them, so that the money which causes the fees shares in them."""
     balances = (previous.balances if previous else Balances()).after(entries)
     wealth = wealth_of(balances, marks)
     flow = sum((entry.cash for entry in entries if entry.kind == "flow"), ZERO)
+    costs = sum((entry.fee for entry in entries), ZERO)
     if previous is None:
-        opening = Balances().after(entry for entry in entries if entry.kind == "opening")
-        units, growth, peak, years = wealth_of(opening, marks) + flow, Decimal(1), Decimal(1), 0.0
+        units, growth, peak, years = wealth + costs, Decimal(1), Decimal(1), 0.0
     else:
         units, growth, peak = previous.units, previous.growth, previous.peak
         months = _month_count(calendar, day) - _month_count(calendar, previous.date)
         years = previous.years + months / 12
         if flow:
-            before_fees = wealth + sum(entry.fee for entry in entries if entry.date == day)
-            if units > 0 and before_fees > flow:
-                growth = (before_fees - flow) / units
-            units = (before_fees / growth).quantize(_FINE) if growth > 0 else units
+            fees = sum(entry.fee for entry in entries if entry.date == day and flow > 0)
+            if units > 0 and wealth + fees > flow:
+                growth = (wealth + fees - flow) / units
+            units = ((wealth + fees) / growth).quantize(_FINE) if growth > 0 else units
     if units > 0:
         growth = wealth / units
     growth = growth.quantize(_FINE)
@@ -120,12 +121,12 @@ def value(
         drawdown=(growth / peak - 1).quantize(_FINE),
         years=years,
         cagr=annualised(float(growth), years),
-        costs=sum((entry.fee for entry in entries), ZERO),
+        costs=costs,
         flow=flow,
     )
 
 
-def _month_count(calendar: Calendar, day: date) -> float:
+def _month_count(calendar: Calendar, day: dt.date) -> float:
     """Whole at each month's last trading day, so that a month is exactly a twelfth of a year."""
     return day.year * 12 + day.month + min(1.0, day.day / month_end_of(calendar, day).day)
 

@@ -39,7 +39,7 @@ def binding_limits(limits: Limits, weights: Vector, symbols: Sequence[str]) -> d
     binding: dict[str, list[str]] = {}
     for name, bound in (("min_weight", limits.lower), ("max_weight", limits.upper)):
         if (at_bound := np.flatnonzero(free & (np.abs(weights - bound) < _BINDING))).size:
-            binding[name] = [symbols[index] for index in at_bound]
+            binding[name] = [symbols[index] for index in at_bound.tolist()]
     if (weights > 0).sum() == limits.max_assets < (limits.upper > 0).sum():
         binding["max_assets"] = []
     if limits.holdings.any() and limits.turnover(weights) > limits.max_turnover - _BINDING:

@@ -43,14 +43,16 @@ def test_all_negative_means_still_give_a_proven_portfolio(objective):
 
 
 def test_an_answer_that_breaks_a_limit_is_not_traded(monkeypatch):
-    monkeypatch.setattr(solving, "run_solver", lambda problem: Answer(np.eye(6)[0]))
+    monkeypatch.setattr(solving, "solver_of", lambda _: lambda problem: Answer(np.eye(6)[0]))
     solution = solve(request_for(RETURNS, DRIFTED, strategy={"max_weight": 0.5}))
     assert (solution.status, solution.tradable) == ("infeasible", False)
     assert "max_weight" in solution.note
 
 
 def test_a_bound_that_its_own_answer_beats_is_dropped(monkeypatch):
-    monkeypatch.setattr(solving, "run_solver", lambda problem: Answer(problem.start, bound=-1.0))
+    monkeypatch.setattr(
+        solving, "solver_of", lambda _: lambda problem: Answer(problem.start, bound=-1.0)
+    )
     solution = solve(request_for(RETURNS, DRIFTED, strategy={"max_weight": 0.5}))
     assert (solution.status, solution.bound) == ("feasible", None)
 
