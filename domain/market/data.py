@@ -16,6 +16,7 @@ from domain.market.rules import Basis
 Ruling = Literal["accept", "split", "scale"]
 ActionKey = tuple[date, str, ActionKind]
 _SAME = 1e-3  # Vendors round restated prices, so one factor shows as slightly different ratios.
+_LARGE = np.log(1.4)
 
 
 @dataclass(frozen=True)
@@ -112,6 +113,18 @@ def _extend_restatements(before: np.ndarray, after: np.ndarray) -> None:
         rows = np.flatnonzero(overlap[:, column])[:2]
         ratios = after[rows, column] / before[rows, column]
         # One changed price is a correction. Two changed alike are a restatement.
-        if len(rows) == 2 and abs(ratios[0] - ratios[1]) < min(_SAME, abs(ratios[0] - 1) / 2):
+        if len(rows) == 2:
+            rescaled = abs(ratios[0] - ratios[1]) < min(_SAME, abs(ratios[0] - 1) / 2)
+        else:
+            rescaled = _opens_jump(before[: rows[0] + 1, column], ratios[0])
+        if rescaled:
             older = after[: rows[0], column]
             np.copyto(older, before[: rows[0], column] * ratios[0], where=np.isnan(older))
+
+
+def _opens_jump(stored: np.ndarray, ratio: float) -> bool:
+    """With one price in common, a large change is a split unless it brings that price nearer to
+    the one before, as the correction of a bad tick does."""
+    moves = np.diff(np.log(stored[stored > 0]))
+    change = np.log(ratio)
+    return bool(len(moves) and abs(change) > _LARGE and abs(moves[-1] + change) > abs(moves[-1]))

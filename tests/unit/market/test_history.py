@@ -181,3 +181,12 @@ def test_a_restatement_in_a_rolling_file_reaches_the_older_prices():
     batch = Batch({"prices": panel(MONTHS[1:], A=[10, 15, 16], B=[21, 30, 31])})
     merged = data.after(data.update_from(batch, "adjusted"), 2).panel("prices").values
     assert merged.T.tolist() == [[5, 10, 15, 16], [10, 21, 30, 31]]
+
+
+@pytest.mark.parametrize(
+    ("stored", "given", "first"), [(102, 51, 50), (102, 103, 100), (1.02, 102, 100)]
+)
+def test_one_price_in_common_restates_the_older_ones_only_if_it_was_split(stored, given, first):
+    data = history(panel(A=[100, 101, stored])).data
+    batch = Batch({"prices": panel(MONTHS[2:], A=[given, given + 1])})
+    assert data.after(data.update_from(batch, "adjusted"), 2).panel("prices").values[0, 0] == first
