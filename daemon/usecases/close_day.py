@@ -16,7 +16,8 @@ from domain.market.history import History
 from domain.metrics.benchmarks import compared
 from domain.optimization.request import Request
 from domain.optimization.solution import Solution
-from domain.trading.settlement import expire_orders, fill_on_paper, pay_withdrawals
+from domain.trading.settlement import expire_orders, fill_on_paper
+from domain.trading.withdrawals import lapse_withdrawals, pay_withdrawals
 
 
 def close_day(
@@ -34,12 +35,13 @@ def close_day(
         elif stale:
             skip(context, draft, history, day, "its prices are too old to trade on")
         else:
+            lapse_withdrawals(draft, day, holdings_of(draft.book, day, marks))
             holdings = holdings_of(draft.book, day, marks)
             issue(context, draft, (yield from decide(context, draft.book, history, day, holdings)))
             ordered = {order.symbol for order in draft.book.open_orders} - marks.keys()
             marks |= mark_all(draft.book, history, day, ordered)
             if not mandate.is_broker and mandate.fill_at == "close":
-                fill_on_paper(draft, day, marks)
+                fill_on_paper(draft, history, day, marks)
                 pay_withdrawals(draft, day)
     valuation = _valuation(context, draft, day, marks)
     if history.ratings.scores.symbols:
@@ -67,7 +69,7 @@ def drift(
     marks = mark_all(draft.book, history, day, _symbols(draft.book))
     close_dead_listings(draft, history, day, marks)
     if not book.mandate.is_broker and book.open_orders and not book.controls.halted:
-        fill_on_paper(draft, day, marks)
+        fill_on_paper(draft, history, day, marks)
     pay_withdrawals(draft, day)
     return draft, marks
 
@@ -81,8 +83,6 @@ def _symbols(book: Book) -> set[str]:
 def _valuation(context: Context, draft: Draft, day: date, marks: dict[str, Mark]) -> Valuation:
     book = draft.book
     needed = {*book.balances(day).shares, *(order.symbol for order in book.open_orders)}
-    if book.valuation is None:
-        needed |= book.mandate.positions.keys()
     kept = {symbol: marks[symbol] for symbol in sorted(needed)}
     calendar = context.calendar(book.mandate.calendar)
     return value(day, book.valuation, book.entries_through(day), kept, calendar)

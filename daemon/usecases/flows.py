@@ -11,6 +11,7 @@ from domain.books.ledger import Entry, cash_from
 from domain.books.records import Event
 from domain.errors import InputError
 from domain.money import ZERO, plain
+from domain.trading.costs import cost_of_selling
 
 
 def move_money(
@@ -49,6 +50,8 @@ def move_money(
         wealth = ZERO
         if book.valuation:
             wealth = book.valuation.wealth + sum(e.cash for e in book.pending if e.kind == "flow")
+            values = map(book.valuation.value_of, book.valuation.balances.shares)
+            wealth -= cost_of_selling(values, book.mandate.costs)
         if owed - money >= wealth:
             raise InputError(
                 f"'{portfolio}' cannot pay that; withdraw less than {wealth - owed:,.2f}"

@@ -71,6 +71,12 @@ def resolve(context: Context, data: MarketData, portfolio: str, actor: str, reas
                 raise InputError(f"the statement is short in {symbol}, which the books cannot be")
             if symbol not in held and not history.quote(symbol, day, tradable=True):
                 raise InputError(f"{symbol} has no price up to {day}; add its prices first")
+            mark = book.valuation.marks.get(symbol) if book.valuation else None
+            if mark and history.open_jump(symbol, mark.date, date.max):
+                raise InputError(
+                    f"{symbol} stays at its price from before a jump; rule on that with "
+                    "`swarmfolio review` first"
+                )
             postings += shares_from("corrections", symbol, shares)
         key = f"correction:{book.seq + 1}"
         draft.post([Entry(key, day, "correction", postings, memo=reason, actor=actor)])

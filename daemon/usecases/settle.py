@@ -6,10 +6,12 @@ from decimal import Decimal
 
 from daemon.usecases.context import Context
 from domain.books.book import Book, Draft
+from domain.books.entitlements import book_actions
 from domain.books.ledger import Entry
 from domain.books.records import Alert
 from domain.books.restatements import missed_split
 from domain.errors import InputError
+from domain.market.history import History
 from domain.money import plain
 from domain.ports import Archive, MarketStore
 from domain.trading.fills import Fill
@@ -37,11 +39,12 @@ def book_fills(
         if book.valuation is None:
             raise InputError(f"'{portfolio}' has no valuation yet; start `swarmfolio run` first")
         orders = {order.order_id: order for order in archive.orders(portfolio)}
+        latest = context.history(market.load(), book.mandate)
         keys = [fill_key(fill.execution_id) for fill in fills]
         booked = {entry.key: entry for entry in context.books.entries(portfolio, keys=keys)}
         for fill in sorted(fills, key=lambda fill: fill.date):
-            order = _order_for(fill, orders)
-            entry = _entry_for(fill, order, book, today)
+            order = _order_for(fill, orders, latest)
+            entry = _entry_for(fill, order, book, latest, today)
             if twin := booked.get(entry.key):
                 _require_same(fill, twin, entry)
                 continue
@@ -62,6 +65,10 @@ def book_fills(
             if order:
                 orders[order.order_id] = order.after_fill(fill.quantity)
                 draft.put_orders([orders[order.order_id]])
+        if any(held < 0 for held in draft.book.balances().shares.values()):
+            # The shares sold may be those of a split or rename that the books have yet to follow.
+            day = max(book.valuation.date, *(fill.date for fill in fills))
+            book_actions(draft, latest, day, lambda s: context.books.entries(portfolio, symbols=s))
         _check_balances(draft)
 
     return context.change(portfolio, edit)
@@ -71,27 +78,34 @@ def _fault(fill: Fill, text: str) -> InputError:
     return InputError(f"execution {fill.execution_id}: {text}. No fill was booked")
 
 
-def _order_for(fill: Fill, orders: dict[str, Order]) -> Order | None:
+def _order_for(fill: Fill, orders: dict[str, Order], history: History) -> Order | None:
     if fill.order_id is None:
-        return _latest_alike(fill, orders.values())
+        return _latest_alike(fill, orders.values(), history)
     order = orders.get(fill.order_id)
     if order is None:
         raise _fault(fill, f"this portfolio has no order {fill.order_id}; correct the id")
-    if fill.symbol not in (None, order.symbol) or fill.side not in (None, order.side):
+    if not _is_alike(fill, order, history):
         raise _fault(fill, f"its order is to {order.side} {order.symbol}; correct one or the other")
     if fill.date < order.date:
         raise _fault(fill, f"it is dated before its order of {order.date}; correct the date")
     return order
 
 
-def _latest_alike(fill: Fill, orders: Iterable[Order]) -> Order | None:
-    alike = (order for order in orders if (order.symbol, order.side) == (fill.symbol, fill.side))
-    recent = (order for order in alike if fill.date - _MATCH_WITHIN <= order.date <= fill.date)
-    return max(recent, key=lambda order: order.date, default=None)
+def _is_alike(fill: Fill, order: Order, history: History) -> bool:
+    names = None, order.symbol, history.renamed(order.symbol, order.date, fill.date)
+    return fill.symbol in names and fill.side in (None, order.side)
 
 
-def _entry_for(fill: Fill, order: Order | None, book: Book, today: date) -> Entry:
-    symbol, side = (order.symbol, order.side) if order else (fill.symbol, fill.side)
+def _latest_alike(fill: Fill, orders: Iterable[Order], history: History) -> Order | None:
+    recent = (order for order in orders if fill.date - _MATCH_WITHIN <= order.date <= fill.date)
+    alike = (o for o in recent if fill.symbol and fill.side and _is_alike(fill, o, history))
+    return max(alike, key=lambda order: order.date, default=None)
+
+
+def _entry_for(fill: Fill, order: Order | None, book: Book, history: History, today: date) -> Entry:
+    symbol, side = fill.symbol, fill.side
+    if order:
+        symbol, side = history.renamed(order.symbol, order.date, fill.date), order.side
     if symbol is None or side is None:
         raise _fault(fill, "give its order id, or its symbol and side")
     if fill.currency not in (None, book.mandate.currency):
@@ -112,7 +126,9 @@ def _entry_for(fill: Fill, order: Order | None, book: Book, today: date) -> Entr
 
 
 def _require_same(fill: Fill, booked: Entry, given: Entry) -> None:
-    for name in ("date", "symbol", "quantity", "price", "fee"):
+    # An order's symbol may have been renamed since its fill was first entered.
+    subject = "order_id" if booked.order_id and given.order_id else "symbol"
+    for name in ("date", subject, "quantity", "price", "fee"):
         if getattr(booked, name) != getattr(given, name):
             raise _fault(
                 fill,

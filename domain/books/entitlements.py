@@ -7,6 +7,7 @@ from decimal import Decimal
 from domain.books.book import Draft
 from domain.books.ledger import Entry, Posting, cash_from, shares_from
 from domain.books.records import Alert
+from domain.books.restatements import entered_split
 from domain.books.valuation import Mark
 from domain.mandate import Mandate
 from domain.market.actions import Action, exact_ratio
@@ -15,6 +16,8 @@ from domain.market.total_return import ACTION_ORDER
 from domain.money import ZERO, amount, floor_to, plain, to_price
 
 LedgerOf = Callable[[set[str]], Sequence[Entry]]
+_ENTRY_ORDER = {"correction": -1, **ACTION_ORDER}  # A correction is of the close before its date.
+_BETWEEN_VALUATIONS = timedelta(days=35)
 
 
 def book_actions(draft: Draft, history: History, day: date, ledger_of: LedgerOf) -> None:
@@ -51,12 +54,12 @@ def _entry_for(
     action: Action, ledger: Sequence[Entry], history: History, mandate: Mandate
 ) -> Entry | None:
     symbol, rank = action.symbol, (action.date, ACTION_ORDER[action.kind])
-    earlier = (e for e in ledger if (e.date, ACTION_ORDER.get(e.kind, 9)) < rank)
+    earlier = (e for e in ledger if (e.date, _ENTRY_ORDER.get(e.kind, 9)) < rank)
     credits = [
         e for e in ledger if (e.date, e.kind, e.symbol) == (action.date, action.kind, symbol)
     ]
     owed = sum((e.shares(symbol) for e in earlier), ZERO) - sum(e.quantity for e in credits)
-    if not owed:
+    if not owed or _is_corrected(action, ledger, owed):
         return None
     quote = history.quote(symbol, action.date, tradable=mandate.is_broker)
     price = to_price(quote.price) if quote else ZERO
@@ -82,6 +85,18 @@ def _entry_for(
         postings, memo = _closing_postings(symbol, owed, price), "delisted"
     key = f"{action.kind}:{action.date}:{len(credits)}:{symbol}"
     return Entry(key, action.date, action.kind, postings, symbol, owed, price, memo=memo)
+
+
+def _is_corrected(action: Action, ledger: Sequence[Entry], owed: Decimal) -> bool:
+    """Whether a correction to the broker's statement has moved these shares already. One made
+    between valuations is dated just after the last, which can be before the ex-date."""
+    corrections = [e for e in ledger if e.kind == "correction" and e.shares(action.symbol)]
+    if action.kind != "dividend" and any(entry.date > action.date for entry in corrections):
+        return True
+    recent = [entry for entry in corrections if action.date - entry.date <= _BETWEEN_VALUATIONS]
+    return action.kind == "split" and entered_split(
+        recent, action.symbol, owed, exact_ratio(action.value or 1)
+    )
 
 
 def close_dead_listings(draft: Draft, history: History, day: date, marks: dict[str, Mark]) -> None:

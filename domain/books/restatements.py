@@ -1,6 +1,7 @@
 """What a holder is owed when a vendor restates adjusted prices."""
 
 import math
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -42,7 +43,7 @@ def book_restatements(draft: Draft, history: History, day: date) -> None:
             continue
         split = _split_within(factor)
         held = shares.get(symbol, Decimal(0)) - _bought_after(book, day, symbol, before, split)
-        if held <= 0:
+        if held <= 0 or entered_split(book.entries_through(day), symbol, held, split):
             continue
         worth = after_split = held * split.numerator / split.denominator
         if abs(factor / split - 1) >= _ROUNDING or split == 1:
@@ -59,6 +60,13 @@ def book_restatements(draft: Draft, history: History, day: date) -> None:
         if mandate.is_broker and abs(factor - 1) > 0.05:
             text = f"{symbol}: {memo}, booked as {kept} shares and {cash:.2f} in cash; reconcile"
             draft.alert(Alert(key, day, "restatement", text))
+
+
+def entered_split(entries: Iterable[Entry], symbol: str, held: Decimal, split: Fraction) -> bool:
+    """Whether the corrections among `entries` brought the shares to `held` as `split` would."""
+    added = sum((e.shares(symbol) for e in entries if e.kind == "correction"), Decimal(0))
+    expected = (held - added) * split.numerator / split.denominator
+    return split != 1 and added != 0 and abs(expected - held) < 1
 
 
 def missed_split(book: Book, history: History, order: Order, trade: Entry) -> list[Entry]:

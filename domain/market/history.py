@@ -102,6 +102,13 @@ class History:
         ratios = [exact_ratio(a.value) for a in splits if a.value and since < a.date <= day]
         return float(np.prod([float(ratio) for ratio in ratios]))
 
+    def renamed(self, symbol: str, since: date, day: date) -> str:
+        """What the `symbol` of `since` is called on `day`."""
+        for action in self.actions_of.get(symbol, ()):
+            if action.new_symbol and action.kind == "rename" and since < action.date <= day:
+                return self.renamed(action.new_symbol, action.date, day)
+        return symbol
+
     def _build_index(self) -> None:
         self.index = total_return_index(self.prices, self.actions) if self.actions else self.prices
 

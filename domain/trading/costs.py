@@ -1,6 +1,6 @@
 """Fees by the size of a ticket."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import ROUND_HALF_UP, Decimal
 
 from pydantic import Field
@@ -35,3 +35,8 @@ def fee_for(value: Decimal, tiers: Sequence[Tier]) -> Decimal:
             if value >= tier.min_value:
                 return (tier.fixed + tier.rate * value).quantize(CENT, ROUND_HALF_UP)
     return ZERO
+
+
+def cost_of_selling(values: Iterable[Decimal], tiers: Sequence[Tier]) -> Decimal:
+    """A position worth less than its fee brings in nothing."""
+    return sum((min(value, fee_for(value, tiers)) for value in values), ZERO)

@@ -6,13 +6,16 @@ from datetime import date
 from decimal import Decimal
 
 from domain.books.book import Draft
-from domain.books.ledger import Entry, cash_from, trade_postings
+from domain.books.ledger import Entry, trade_postings
 from domain.books.records import Alert
 from domain.books.valuation import Mark
 from domain.mandate import Terms
-from domain.money import ZERO, amount, floor_to, plain, to_price
+from domain.market.history import History
+from domain.money import ZERO, amount, floor_to, to_price
 from domain.trading.costs import fee_for
 from domain.trading.orders import Order, OrderStatus
+
+_LARGEST_DIVIDEND = 0.15
 
 
 def trade_entry(
@@ -34,7 +37,7 @@ def fill_key(execution_id: str) -> str:
     return f"fill:{execution_id}"
 
 
-def fill_on_paper(draft: Draft, day: date, marks: Mapping[str, Mark]) -> None:
+def fill_on_paper(draft: Draft, history: History, day: date, marks: Mapping[str, Mark]) -> None:
     """Fills the open orders at `day`'s close, in their order, and lets the rest of them expire.
 
     At a later close than they were sized on, a buy is cut to the cash that there is. An order on
@@ -44,20 +47,20 @@ def fill_on_paper(draft: Draft, day: date, marks: Mapping[str, Mark]) -> None:
     balances = book.balances(day)
     cash = balances.cash
     reserve = sum((withdrawal.amount for withdrawal in book.controls.withdrawals), ZERO)
-    redenominated = {
-        entry.symbol
-        for entry in book.entries_through(day)
-        if entry.kind in ("split", "restatement") and entry.shares(entry.symbol or "")
-    }
+    held_before = book.valuation.balances.shares if book.valuation else {}
     entries, orders = [], []
     for order in (order for order in book.open_orders if order.status == "open"):
         mark, quantity = marks[order.symbol], order.quantity
         price = to_price(mark.price * (1 + order.sign * mandate.slippage))
         if order.date < day:
-            if mark.flag or order.symbol in redenominated:
+            if mark.flag or _was_split(order, history, day):
                 quantity = ZERO
             elif order.side == "sell":
-                quantity = min(quantity, balances.shares.get(order.symbol, ZERO))
+                # An exit takes along the shares that a restatement has paid since.
+                held = balances.shares.get(order.symbol, ZERO)
+                quantity = (
+                    held if quantity == held_before.get(order.symbol) else min(quantity, held)
+                )
             else:
                 quantity = _affordable(order, price, cash - reserve, mandate)
         fee = fee_for(amount(quantity * price), mandate.costs)
@@ -71,6 +74,12 @@ def fill_on_paper(draft: Draft, day: date, marks: Mapping[str, Mark]) -> None:
         orders.append(replace(done, status="expired") if done.is_open else done)
     draft.post(entries)
     draft.put_orders(orders)
+
+
+def _was_split(order: Order, history: History, day: date) -> bool:
+    then = history.quote(order.symbol, order.date, tradable=False)
+    restated = then is not None and abs(float(order.price) / then.price - 1) > _LARGEST_DIVIDEND
+    return restated or history.split_ratio(order.symbol, order.date, day) != 1
 
 
 def _affordable(order: Order, price: Decimal, cash: Decimal, terms: Terms) -> Decimal:
@@ -96,17 +105,3 @@ def expire_orders(draft: Draft, day: date) -> None:
             "if the broker did fill any, enter the fills before the next rebalance"
         )
         draft.alert(Alert(f"expired:{orders[0].date}", day, "orders-expired", text))
-
-
-def pay_withdrawals(draft: Draft, day: date) -> None:
-    """Pays out each waiting withdrawal that the cash now covers."""
-    for withdrawal in draft.book.controls.withdrawals:
-        book = draft.book
-        if book.free_cash(day) < withdrawal.amount:
-            return
-        postings = cash_from("capital", -withdrawal.amount)
-        memo, actor = withdrawal.memo, withdrawal.actor
-        draft.post([Entry(withdrawal.key, day, "flow", postings, memo=memo, actor=actor)])
-        draft.set_controls(replace(book.controls, withdrawals=book.controls.withdrawals[1:]))
-        text = f"the cash for the withdrawal of {plain(withdrawal.amount)} is raised and booked out"
-        draft.alert(Alert(withdrawal.key, day, "withdrawal", text))
