@@ -114,7 +114,8 @@ class History:
 
     def _apply_reviews(self) -> None:
         """A ruling holds only while its jump shows, so the vendor's own fix is never doubled."""
-        jumps = find_jumps(self.index, self.rules.basis)
+        first_split = next((a.date for a in self.actions if a.kind == "split"), date.max)
+        jumps = find_jumps(self.index, self.rules.basis, first_split)
         corrected = False
         for jump in jumps:
             review = self.data.reviews.get((jump.symbol, jump.date))

@@ -36,8 +36,11 @@ class Jump:
         return self.date <= day and (self.cleared is None or day < self.cleared)
 
 
-def find_jumps(index: Panel, basis: Basis) -> list[Jump]:
-    """Judges each row of a total-return index by that row and earlier ones alone."""
+def find_jumps(index: Panel, basis: Basis, first_split: dt.date) -> list[Jump]:
+    """Judges each row of a total-return index by that row and earlier ones alone.
+
+    Once the data has reported a split, a fall by a third is likelier real than a 3:2 it missed.
+    """
     jumps: list[Jump] = []
     last = np.full(len(index.symbols), np.nan)
     last_row = np.zeros(len(index.symbols), dtype=int)
@@ -49,7 +52,7 @@ def find_jumps(index: Panel, basis: Basis) -> list[Jump]:
             if column in latest and latest[column].cleared == day:
                 continue
             quick = (day - index.dates[last_row[column]].item()).days <= 7
-            if kind := _suspicion(ratios, column, basis, quick):
+            if kind := _suspicion(ratios, column, basis, quick, day >= first_split):
                 cleared = _return_date(index, row, column, last[column])
                 latest[column] = Jump(index.symbols[column], day, ratios[column], kind, cleared)
                 jumps.append(latest[column])
@@ -58,7 +61,9 @@ def find_jumps(index: Panel, basis: Basis) -> list[Jump]:
     return jumps
 
 
-def _suspicion(ratios: Vector, column: int, basis: Basis, quick: bool) -> str | None:
+def _suspicion(
+    ratios: Vector, column: int, basis: Basis, quick: bool, reports_splits: bool
+) -> str | None:
     ratio = ratios[column]
     if (np.abs(np.log(ratio / _UNITS)) < _UNIT_TOLERANCE).any():
         return "a change of units"
@@ -76,7 +81,9 @@ def _suspicion(ratios: Vector, column: int, basis: Basis, quick: bool) -> str | 
     new, old = min(candidates, key=lambda split: abs(np.log(ratio * split[0] / split[1])))
     if abs(ratio * new / old - 1) < tolerance:
         return f"a split of {new}:{old}"
-    return "a split of 3:2" if sharp and abs(ratio * 1.5 - 1) < 0.03 else None
+    if sharp and not reports_splits and abs(ratio * 1.5 - 1) < 0.03:
+        return "a split of 3:2"
+    return None
 
 
 def _return_date(index: Panel, row: int, column: int, level: float) -> dt.date | None:

@@ -132,6 +132,15 @@ def test_only_a_move_like_a_split_or_a_change_of_units_is_held(ratio, basis, day
     assert bool(known.open_jump("A", dates[0], dates[1])) == held
 
 
+@pytest.mark.parametrize(("reported_on", "held"), [(1, False), (3, True)])
+def test_a_fall_by_a_third_is_real_once_the_data_reports_splits(reported_on, held):
+    days = np.datetime64("2020-01-06") + np.arange(4)
+    other = [10 if row < reported_on else 5 for row in range(4)]
+    split = Action(days[reported_on].item(), "B", "split", Decimal(2))
+    known = history(panel(days, A=[90, 90, 60, 60], B=other), actions=[split], basis="raw")
+    assert bool(known.jumps.get("A")) == held
+
+
 def test_a_halving_in_a_falling_market_is_a_crash():
     known = history(panel(A=[100, 50], B=[10, 8], C=[5, 4.2]))
     assert not known.jumps
