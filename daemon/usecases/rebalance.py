@@ -23,9 +23,9 @@ Decision = tuple[Rebalance, tuple[Order, ...]]
 
 
 def holdings_of(book: Book, day: date, marks: Mapping[str, Mark]) -> Holdings:
-    # A broker's fills are facts whatever their date: to leave one out would order it again.
+    # Fills and corrections are facts whatever their date: to leave one out would order it again.
     balances = book.balances(day).after(
-        entry for entry in book.pending if entry.date > day and entry.kind == "trade"
+        e for e in book.pending if e.date > day and e.kind in ("trade", "correction")
     )
     leaving = sum(e.cash for e in book.pending if e.date > day and e.kind == "flow" and e.cash < 0)
     arriving = sum(e.cash for e in book.pending if e.date > day and e.kind == "flow" and e.cash > 0)

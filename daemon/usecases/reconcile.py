@@ -27,8 +27,7 @@ def reconcile(
 
     def edit(draft: Draft) -> None:
         book = draft.book
-        _next_open_date(book)
-        balances, stated = book.balances(), statement.positions
+        balances, stated = book.balances(max(today, _next_open_date(book))), statement.positions
         differences = {
             symbol: stated.get(symbol, ZERO) - balances.shares.get(symbol, ZERO)
             for symbol in sorted({*stated, *balances.shares})
@@ -92,7 +91,8 @@ def describe_breaks(controls: Controls) -> str:
 
 
 def _next_open_date(book: Book) -> date:
-    """After everything booked so far, since the statement was compared with all of that."""
+    """After all that the statement was compared with. A flow may be dated well ahead of it."""
     if book.valuation is None:
         raise InputError(f"'{book.name}' has no valuation yet; start `swarmfolio run` first")
-    return max([book.valuation.date + timedelta(days=1), *(entry.date for entry in book.pending)])
+    happened = (entry.date for entry in book.pending if entry.kind != "flow")
+    return max([book.valuation.date + timedelta(days=1), *happened])

@@ -31,14 +31,14 @@ def begin(desk):
     assert desk.run(now=START) == []
 
 
-def withdraw(desk, money):
+def withdraw(desk, money, day=None):
     with desk.stores() as stores:
-        details = {"day": None, "reference": None, "actor": "ops", "memo": ""}
+        details = {"day": day, "reference": None, "actor": "ops", "memo": ""}
         move_money(stores.context, "main", Decimal(-money), **details)
 
 
-def correct(desk, **stated):
-    statement = Statement(dict.fromkeys(market(), Decimal(100)) | stated)
+def correct(desk, cash=None, **stated):
+    statement = Statement(dict.fromkeys(market(), Decimal(100)) | stated, cash)
     with desk.stores() as stores:
         reconcile(stores.context, "main", statement, cash_tolerance=1, actor="ops", today=NEXT)
         resolve(stores.context, stores.market.load(), "main", "ops", "as the broker has it")
@@ -98,6 +98,17 @@ def test_a_correction_on_the_eve_of_a_split_is_split_too(desk):
     desk.write_prices(scaled(market(), "S00", 0.5, DAYS[13:]))
     desk.run(now=NEXT)
     assert shares(desk, NEXT)["S00"] == 220
+
+
+def test_a_deposit_dated_ahead_is_no_break_and_delays_no_correction(desk):
+    hold(desk)
+    begin(desk)
+    withdraw(desk, -5000, DAYS[15])
+    correct(desk, cash=Decimal(0), S00=Decimal(90))
+    desk.write_prices(market())
+    desk.run(now=NEXT)
+    assert shares(desk, NEXT)["S00"] == 90
+    assert desk.column("SELECT cash FROM audit.wealth") == [0, 0]
 
 
 def test_a_delisting_reported_after_its_correction_leaves_no_short_position(desk):
