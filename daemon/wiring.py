@@ -8,7 +8,7 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from functools import cache, partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from domain.errors import InputError, SwarmfolioError
 from domain.market.data import MarketData
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from domain.ports import Archive, Executor, MarketStore, Solver
 
 Clock = Callable[[], datetime]
+_CELLS_WORTH_A_WORKER = 8
 
 
 def now() -> datetime:
@@ -104,22 +105,31 @@ def backtest_cell(data: MarketData, mandate: Mandate, until: date | None) -> Tra
     return track
 
 
-def open_executor(settings: ExecutorSettings, *, caller_works: bool = True) -> closing[Executor]:
+def _prepare_for_cells(calendars: set[str]) -> None:
+    _research_context()
+    for name in calendars:
+        calendar(name).month_end(2000, 1)
+
+
+def open_executor(settings: ExecutorSettings, **local: Any) -> closing[Executor]:
     from adapters.executors.cluster import ClusterExecutor
     from adapters.executors.local import LocalExecutor
 
     if settings.scheduler:
         return closing(ClusterExecutor(settings.scheduler, settings.timeout_seconds))
-    return closing(LocalExecutor(settings.workers, caller_works=caller_works))
+    return closing(LocalExecutor(settings.workers, **local))
 
 
 @contextmanager
-def open_sweep(settings: Settings) -> Iterator[Sweep]:
+def open_sweep(settings: Settings, cells: int) -> Iterator[Sweep]:
     from adapters.track_files import TrackFiles
     from daemon.usecases.sweep import Sweep
 
     store = TrackFiles(settings.state_dir / "sweeps")
-    with open_executor(settings.executor, caller_works=False) as executor:
+    # A large sweep will need workers, so they get ready while the data is read.
+    prepare = partial(_prepare_for_cells, {own.calendar for own in settings.portfolios.values()})
+    head_start = [prepare] * (cells // _CELLS_WORTH_A_WORKER)
+    with open_executor(settings.executor, caller_works=False, head_start=head_start) as executor:
         yield Sweep(backtest_cell, executor, store, _research_context().code_version)
 
 

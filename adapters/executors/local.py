@@ -39,6 +39,7 @@ class LocalExecutor:
     """A worker starts once tasks have queued for `patience` seconds, and ends after `idle` ones.
 
     A `caller_works` on the results, so its process is left to that as soon as a worker is up.
+    For each of `head_start`, a worker starts at once and calls it, if there is a core to spare.
     """
 
     def __init__(
@@ -46,6 +47,7 @@ class LocalExecutor:
         workers: int | None = None,
         *,
         caller_works: bool = True,
+        head_start: Sequence[Callable[[], object]] = (),
         patience: float = 0.5,
         idle: float = 60,
     ) -> None:
@@ -56,6 +58,7 @@ class LocalExecutor:
         self._changed = threading.Condition()
         self._workers: set[Worker] = set()
         self._starting = self._ready = 0
+        self._head_start = list(head_start)
         self._closed = self._busy_here = False
         self._keys = itertools.count()
         processes = cores if caller_works and cores > 1 else cores - 1
@@ -113,11 +116,15 @@ class LocalExecutor:
 
     def _keep_a_worker(self) -> None:
         """Starts one when there is a backlog, and ends it when there has long been no work."""
-        while self._await_backlog():
+        with self._changed:
+            prepare = self._head_start.pop() if self._head_start else None
+            self._starting += bool(prepare)
+        while prepare or self._await_backlog():
             with closing(Worker()) as worker:
                 with self._changed:
                     self._workers.add(worker)
-                started = not self._closed and worker.warm_up()
+                started = not self._closed and worker.warm_up(prepare)
+                prepare = None
                 with self._changed:
                     self._starting -= 1
                     self._ready += started

@@ -39,10 +39,11 @@ class Worker:
         self._sent: set[int] = set()
         self._stopped = False
 
-    def warm_up(self) -> bool:
+    def warm_up(self, prepare: Callable[[], object] | None) -> bool:
         """Starts the process and has it import the solvers. False if it cannot."""
         try:
-            self.call(_import_solvers, ())
+            for function in filter(None, (_import_solvers, prepare)):
+                self.call(function, ())
         except SwarmfolioError:
             return False
         return True

@@ -105,7 +105,7 @@ def _outcomes(
     notes = console(stderr=True)
     for cell in (cell for cell in cells if cell.refusal):
         notes.print(f"left out {cell.label}: {cell.refusal}", style="yellow")
-    with progress() as bar, wiring.open_sweep(settings) as own:
+    with progress() as bar, wiring.open_sweep(settings, len(runnable)) as own:
         task = bar.add_task("Backtesting", total=len(runnable))
         mandates = [mandate for _, mandate in runnable]
         outcomes = own.run(wiring.read_history(settings), mandates, until, fresh=fresh)

@@ -63,7 +63,7 @@ def _walk(months, every):
 def sweep(folder):
     desk, seconds, tables = Desk(folder), {}, {}
     desk.write_prices(market(folder, DAYS, STOCKS))
-    grid = {"max_assets": [40, 55, 70, 100], "max_turnover": [0.1, 0.2, 0.3, 0.4]}
+    grid = {"max_assets": [30, 35, 40, 45, 55, 70, 85, 100], "max_turnover": [0.1, 0.2, 0.3, 0.4]}
     for workers in (1, 2):
         desk.configure(top={"sweep": grid, "executor": {"workers": workers}}, **TERMS)
         desk.command("backtest", "--until", DAYS[62])  # Any compiling is done before the clock.
@@ -73,7 +73,7 @@ def sweep(folder):
     gain, same = seconds[1] / seconds[2], tables[1] == tables[2]
     return [
         (
-            f"Sweep of 16 cells, {STOCKS} simulated stocks, 120 months; the whole command",
+            f"Sweep of 32 cells, {STOCKS} simulated stocks, 120 months; the whole command",
             "1.7x as fast on two cores",
             f"{gain:.2f}x: {seconds[2]:.1f} s against {seconds[1]:.1f} s; "
             f"tables {'identical' if same else 'differ'}",

@@ -70,6 +70,12 @@ def test_a_task_outlives_its_worker_but_one_that_kills_every_worker_fails(execut
     assert executor.submit(abs, -1).result() == 1
 
 
+def test_a_head_start_readies_a_worker_before_any_task(tmp_path):
+    with closing(LocalExecutor(3, head_start=[(tmp_path / "ready").touch])):
+        wait_for((tmp_path / "ready").exists)
+        assert len(workers_of()) == 1
+
+
 def test_idle_workers_end():
     with closing(LocalExecutor(2, patience=0.05, idle=0.5)) as executor:
         warmed(executor)
