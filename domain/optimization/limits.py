@@ -44,7 +44,7 @@ def build_limits(request: Request, mean: Vector) -> Limits:
         max_assets, max_turnover = size, 2.0
     else:
         (lower, upper), rows = _box(request), _group_rows(request) + _floor_rows(request, mean)
-        max_assets = min(size, strategy.asset_cap(int(request.eligible.sum())))
+        max_assets = min(size, strategy.asset_cap(int((request.eligible | request.frozen).sum())))
         max_turnover = min(2.0, strategy.max_turnover + request.free_turnover)
         if not request.holdings.any():
             max_turnover = 1.0

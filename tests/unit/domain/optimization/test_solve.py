@@ -93,3 +93,10 @@ def test_a_share_of_the_universe_counts_eligible_assets_and_deposits_widen_turno
     limits = pose(request_for(RETURNS, [0.5, 0, 0, 0, 0, 0], strategy=strategy, **fields))[0].limits
     assert (limits.max_assets, limits.max_turnover) == (3, 0.7)
     assert limits.upper.tolist() == [0.5, 0.1, 0.5, 0.5, 0.5, 0]
+
+
+def test_an_untradable_holding_takes_no_place_from_the_whole_universe():
+    halted = np.arange(4) == 0
+    returns = np.random.default_rng(0).normal(0.01, 0.05, (24, 4))
+    fields = {"eligible": ~halted, "frozen": halted, "strategy": {"max_weight": 0.25}}
+    assert solving.solve(request_for(returns, [0.25] * 4, **fields)).weights.tolist() == [0.25] * 4
