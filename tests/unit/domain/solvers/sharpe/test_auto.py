@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 from domain.errors import InfeasibleError
 from domain.optimization.checker import violations
 from domain.optimization.solve import pose, run_solver, solve
-from domain.solvers.sharpe import effort
+from domain.solvers import effort
 from domain.solvers.sharpe.certificate import Certificate
 from domain.solvers.sharpe.landscape import Landscape
 from domain.solvers.sharpe.relaxation import Relaxation
