@@ -12,7 +12,6 @@ from domain.books.ledger import Entry
 from domain.books.records import Alert, Message, Rebalance
 from domain.books.verification import Snapshot
 from domain.mandate import Mandate
-from domain.market.batch import FeedKind
 from domain.market.data import MarketData, Update
 from domain.metrics.track import Track
 from domain.optimization.request import Request
@@ -77,7 +76,7 @@ class Receipt:
 class MarketStore(Protocol):
     def load(self, version: int | None = None) -> MarketData: ...
 
-    def last_receipt(self, feed: FeedKind) -> Receipt | None: ...
+    def last_receipt(self, feed: str) -> Receipt | None: ...
 
     def save(self, receipt: Receipt, update: Update, based_on: int) -> None:
         """Adds the next version. Raises `ConflictError` if `based_on` is no longer the latest."""

@@ -14,9 +14,8 @@ from adapters.postgres.tables.market import ActionRow, BatchRow, LabelRow, Revie
 from adapters.secrets import redact
 from domain.errors import ConflictError
 from domain.market.actions import Action
-from domain.market.batch import FeedKind, Label, Series
+from domain.market.batch import Label, Series
 from domain.market.data import MarketData, Review, Update
-from domain.metrics.benchmarks import INDICES
 from domain.ports import Receipt
 
 
@@ -38,7 +37,7 @@ class PostgresMarket:
             self._latest = data
         return data
 
-    def last_receipt(self, feed: FeedKind) -> Receipt | None:
+    def last_receipt(self, feed: str) -> Receipt | None:
         newest = select(BatchRow).filter_by(feed=feed).order_by(col(BatchRow.id).desc()).limit(1)
         with self._database.transaction() as connection:
             row = connection.execute(newest).first()
@@ -91,8 +90,7 @@ def _read_update(connection: Connection, after: int, through: int) -> Update:
         span = select(table).where(table.version > after, table.version <= through)
         return list(connection.execute(span.order_by(table.version)))
 
-    series = (*get_args(Series), INDICES)
-    panels = {name: read_rows(connection, name, after, through) for name in series}
+    panels = {name: read_rows(connection, name, after, through) for name in get_args(Series)}
     labels: dict[Label, dict[str, str]] = defaultdict(dict)
     for row in added(LabelRow):
         labels[row.label][row.symbol] = row.value

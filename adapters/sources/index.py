@@ -1,14 +1,12 @@
 """A benchmark's index series: read like prices, but stored apart so that nobody can buy it."""
 
 from dataclasses import dataclass
-from typing import cast
 
 from adapters.sources.open import await_delivery, open_source
 from adapters.sources.settings import SourceSettings
 from domain.errors import InputError
-from domain.market.batch import Batch, Delivery, FeedKind
+from domain.market.batch import Batch, Delivery
 from domain.market.panel import Panel
-from domain.metrics.benchmarks import INDICES
 
 
 @dataclass(frozen=True)
@@ -29,13 +27,13 @@ class _IndexDelivery:
                 f"{panel.symbols[0]}; give one series, or set name to one of them"
             )
         closes = panel.values[:, [panel.column.get(self.index, 0)]]
-        return Batch({INDICES: Panel(panel.dates, (self.index,), closes)}, notes=batch.notes)
+        return Batch({"benchmarks": Panel(panel.dates, (self.index,), closes)}, notes=batch.notes)
 
 
 class IndexSource:
     def __init__(self, index: str, settings: SourceSettings) -> None:
         self._index, self._patience = index, settings.timeout_seconds
-        self.kind = cast(FeedKind, f"benchmark {index}")  # Each index is a feed of its own.
+        self.kind = f"benchmark {index}"  # Each index is a feed of its own.
         self._prices = open_source("prices", settings)
 
     @property

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import structlog
 
 from domain.errors import ConflictError, InputError, SwarmfolioError, UnavailableError
-from domain.market.batch import Batch, FeedKind, Source
+from domain.market.batch import Batch, Source
 from domain.market.rules import Basis
 from domain.ports import MarketStore, Receipt
 
@@ -16,7 +16,7 @@ log = structlog.get_logger()
 class Feed:
     """A refusal is remembered only while the process lives: a later release may read the file."""
 
-    kind: FeedKind
+    kind: str
     source: Source
     basis: Basis
     _refused: Receipt | None = None

@@ -8,7 +8,7 @@ from domain.market.actions import Action
 from domain.market.panel import Panel
 
 FeedKind = Literal["prices", "esg", "actions", "groups", "caps"]
-Series = Literal["prices", "closes", "esg", "caps"]
+Series = Literal["prices", "closes", "esg", "caps", "benchmarks"]
 Label = Literal["group", "currency"]
 
 
@@ -18,7 +18,8 @@ class Batch:
 
     `prices` are positive, or exactly 0 from the date that a listing died. `closes` are the tradable
     prices of a file that has adjusted ones too. `esg` is 0-100, high is good, dated at publication
-    where that is given and otherwise at the end of the period rated, before any lag.
+    where that is given and otherwise at the end of the period rated, before any lag. `benchmarks`
+    has a column for each index, under its configured name.
     """
 
     panels: Mapping[Series, Panel] = field(default_factory=dict)

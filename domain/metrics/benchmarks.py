@@ -2,19 +2,16 @@
 
 from dataclasses import replace
 from datetime import date, timedelta
-from typing import cast
 
 import numpy as np
 
 from domain.arrays import Mask, Vector
 from domain.books.valuation import Valuation
-from domain.market.batch import Series
 from domain.market.history import History
 from domain.market.sessions import Calendar, align_month_ends, month_end_of
 from domain.metrics.statistics import diversification
 
 BUILT_IN = ("equal-weight", "value-weight", "none")
-INDICES = cast(Series, "benchmarks")  # A column for each index, under its configured name.
 _INDEX_AGE = timedelta(days=6)  # An older close is no holiday: the series has a hole.
 _CAPS_AGE = timedelta(days=400)
 
@@ -111,7 +108,7 @@ def _levels(history: History, row: int, day: date) -> Vector:
 def _index_growth(
     name: str, history: History, calendar: Calendar, since: date, day: date
 ) -> tuple[float, date] | None:
-    panel = history.data.panel(INDICES)
+    panel = history.data.panel("benchmarks")
     if name not in panel.column:
         return None
     near = slice(panel.rows_through(since - 2 * _INDEX_AGE), panel.rows_through(day + _INDEX_AGE))

@@ -138,7 +138,7 @@ FROM books.cross_sections c
 CROSS JOIN unnest(numbers) WITH ORDINALITY AS cells (value, position)
 JOIN books.symbols s USING (series, position)
 WHERE value <> 'NaN';
-COMMENT ON VIEW audit.market_data IS 'Every version of the series prices, closes, esg and caps.';
+COMMENT ON VIEW audit.market_data IS 'Every version of the series prices, closes, esg, caps and benchmarks.';
 
 CREATE VIEW audit.prices AS
 SELECT date, symbol, value AS price, version FROM audit.market_data

@@ -82,6 +82,7 @@ def test_the_known_equal_weight_ledger(desk):
 @pytest.mark.parametrize("objective", ["min-risk", "mean-risk-esg", "prospect", "prospect-esg"])
 def test_the_esg_and_prospect_strategies_run_for_25_months(desk, objective):
     strategy = {"objective": objective, "max_assets": 55, "esg_screen": "B", "min_esg": 75}
+    strategy["frontier"] = {"points": 12, "esg_levels": 5, "return_levels": 5}
     desk.configure(data=US384, start=START, capital=10_000_000, strategy=strategy)
     assert desk.run(END) == []
     assert desk.column("SELECT count(*) FROM audit.rebalances") == [25]

@@ -8,7 +8,7 @@ from domain.market.data import MarketData
 from domain.market.history import History
 from domain.market.panel import Panel
 from domain.market.rules import MarketRules
-from domain.metrics.benchmarks import INDICES, growth
+from domain.metrics.benchmarks import growth
 
 CALENDAR, NAN = ExchangeCalendar("weekdays"), np.nan
 JAN, MID, FEB, MAR = date(2021, 1, 29), date(2021, 2, 15), date(2021, 2, 26), date(2021, 3, 31)
@@ -54,7 +54,7 @@ def test_value_weights_are_the_caps_at_the_month_end_before():
 def test_an_index_may_be_dated_on_weekends_or_run_a_day_late_but_not_a_month():
     prices = {JAN: [10], FEB: [10], MAR: [10]}
     closes = {date(2021, 1, 31): [100], date(2021, 2, 25): [105]}
-    index = {INDICES: panel(closes, "X")}
+    index = {"benchmarks": panel(closes, "X")}
     assert grown("X", JAN, FEB, prices, **index) == (approx(1.05), date(2021, 2, 25))
     assert grown("X", FEB, MAR, prices, **index) is None
     assert grown("unknown", JAN, FEB, prices, **index) is None
