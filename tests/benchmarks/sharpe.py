@@ -82,7 +82,8 @@ def seeded():
     for label, request in map(seeded_problem, range(30)):
         solution, swarm = solve(request), solve(with_strategy(request, solver="allso-mut-h"))
         gaps.append(solution.gap)
-        behind += swarm.tradable and solution.objective < swarm.objective
+        # Where both find the optimum, they differ by rounding.
+        behind += swarm.tradable and solution.objective < swarm.objective * (1 - 1e-9)
         rows.append([*label, solution.objective, swarm.objective, percent(gaps[-1])])
         rows[-1].append(solution.seconds)
     header = ["Prices", "Names", "Buy-in", "From", "Ratio", "allso-mut-h", "Proven gap", "Seconds"]
