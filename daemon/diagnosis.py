@@ -114,6 +114,12 @@ class Diagnosis:
         dates = history.prices.through(last).dates
         if not len(dates):
             return "failed", f"there are no prices up to {last}; supply them, or change start"
+        if (
+            not started
+            and dates[-1].item() < last.replace(day=1)
+            and calendar.close_time(last) < wiring.now()
+        ):
+            return "warning", f"it starts on {last}, but the prices end on {dates[-1]}; check start"
         request, left_out = build_request(history, dates[-1].item(), mandate.strategy, {}, {})
         pose(request)
         counts = f"{len(request.symbols)} assets are eligible and {len(left_out)} left out"

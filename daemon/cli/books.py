@@ -42,11 +42,11 @@ ReasonOption = Annotated[
 
 
 @contextmanager
-def open_books(config: Path) -> Iterator["Database"]:
+def open_books(config: Path, *, create: bool = False) -> Iterator["Database"]:
     from daemon.settings.load import load_location
     from daemon.wiring import open_database
 
-    with open_database(load_location(config)) as database:
+    with open_database(load_location(config), create=create) as database:
         yield database
 
 

@@ -87,7 +87,7 @@ def _print_solution(request: "Request", solution: "Solution", left_out: int) -> 
                 f"{limits.max_turnover:.2%}",
                 len(solution.targets),
                 left_out,
-                f"{solution.seconds:.2f}",
+                f"{solution.seconds:.3f}",
             )
         ],
     )

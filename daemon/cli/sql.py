@@ -18,7 +18,7 @@ def sql(
     from adapters.spreadsheet import write_csv
 
     query = sys.stdin.read() if query == "-" else query
-    with open_books(config) as database, read_only(database, query) as (columns, rows):
+    with open_books(config, create=True) as database, read_only(database, query) as (columns, rows):
         if sys.stdout.isatty():
             print_table("", columns, rows)
         else:

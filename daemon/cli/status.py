@@ -27,7 +27,7 @@ def status(config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = False) -
     """Show wealth, drawdown, CAGR, the next date and what it waits for."""
     from adapters.postgres.overview import standings
 
-    with open_books(config) as database:
+    with open_books(config, create=True) as database:
         if as_json:
             rows = standings(database)
             print_json({row["portfolio"]: {key: row[key] for key in _JSON_FIELDS} for row in rows})
@@ -39,6 +39,9 @@ def print_status(database: "Database") -> None:
     from adapters.postgres.overview import standings
 
     rows = standings(database)
+    if not rows:
+        print("No portfolio has been started; `swarmfolio run` does that.")
+        return
     print_table(
         "",
         ["Portfolio", "Valued", ">Wealth", ">Drawdown", ">CAGR", "Next date"],

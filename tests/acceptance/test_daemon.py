@@ -101,6 +101,7 @@ def test_a_broker_month_through_the_commands(desk):
 def test_init_writes_a_configuration_that_runs_and_never_overwrites(desk):
     desk.command("init")
     assert "left alone" in desk.command("init", expect=2).stderr
+    assert "No portfolio has been started" in desk.command("status").stdout
     refused = desk.command("run", "--once", expect=2, env={"SWARMFOLIO_DATABASE_URL": desk.url})
     assert "prices.csv" in refused.stderr
 
