@@ -182,3 +182,13 @@ def test_a_split_reaches_shares_bought_since_the_last_valuation(desk, basis, rep
     enter(desk, fill_of(first))
     desk.run(now=DAYS[14])
     assert shares(desk, DAYS[14]) == {"S00": 2 * first.quantity}
+
+
+def test_approval_does_not_send_an_order_that_is_already_being_filled(desk, broker):
+    first, *others = broker(approval=True)
+    enter(desk, fill_of(first, "0.5"))
+    with desk.stores() as stores:
+        approval.approve(stores.context, "main", START, "compliance", EVENING)
+    desk.run(now=START)
+    with desk.order_file(START).open() as file:
+        assert [row["symbol"] for row in csv.DictReader(file)] == [order.symbol for order in others]
