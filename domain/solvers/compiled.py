@@ -10,16 +10,20 @@ from numpy.typing import NDArray
 Keys = NDArray[np.uint64]
 Names = NDArray[np.uint32]  # Unsigned, so that indexing needs no test for a negative.
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+# A call left between kernels binds to one copy of the callee after compiling, and to another,
+# optimised twice, after loading from the cache. They round differently, which would break replay.
+SELF_CONTAINED = {"forceinline": True}
+_OPTIONS = {**SELF_CONTAINED, "cache": True, "nogil": True, "error_model": "numpy"}
 
 
 def kernel(function: _Function) -> _Function:
-    compiler = numba.njit(cache=True, nogil=True, error_model="numpy")
+    compiler = numba.njit(**_OPTIONS)
     return cast("_Function", compiler(function))
 
 
 def summing_kernel(function: _Function) -> _Function:
     """A kernel whose sums may be regrouped, which lets them use vector instructions."""
-    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "nsz"})
+    compiler = numba.njit(**_OPTIONS, fastmath={"reassoc", "nsz"})
     return cast("_Function", compiler(function))
 
 

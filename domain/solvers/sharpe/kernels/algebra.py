@@ -8,9 +8,10 @@ import numba
 import numpy as np
 
 from domain.arrays import Indices, Matrix, Vector
+from domain.solvers.compiled import SELF_CONTAINED
 
 Function = TypeVar("Function", bound=Callable[..., object])
-_OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+_OPTIONS = {**SELF_CONTAINED, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
 
 
 def entry(function: Function) -> Function:
